@@ -1,0 +1,56 @@
+import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { messageOf, RulegenError } from "../errors.js";
+
+export interface Change {
+  path: string;
+  /** Absent to remove the file. */
+  file?: { content: string | Uint8Array; mode: number };
+}
+
+/** Makes every change, or none: all content is written aside first, and each rename can be undone. */
+export function applyChanges(folder: string, changes: readonly Change[]): void {
+  if (changes.length === 0) return;
+  const undo: (() => void)[] = [];
+  const makeFolder = (path: string) => {
+    const created = mkdirSync(path, { recursive: true });
+    if (created) undo.push(() => removeEmptyFolders(path, dirname(created)));
+  };
+  const move = (from: string, to: string) => {
+    renameSync(from, to);
+    undo.push(() => renameSync(to, from));
+  };
+
+  let staging: string;
+  try {
+    makeFolder(folder);
+    staging = mkdtempSync(join(folder, ".rulegen-staging-"));
+    undo.push(() => rmSync(staging, { recursive: true }));
+    for (const [index, { file }] of changes.entries()) {
+      if (!file) continue;
+      writeFileSync(join(staging, `new-${index}`), file.content);
+      chmodSync(join(staging, `new-${index}`), file.mode);
+    }
+    for (const [index, { path, file }] of changes.entries()) {
+      const target = join(folder, path);
+      if (existsSync(target)) move(target, join(staging, `old-${index}`));
+      if (!file) continue;
+      makeFolder(dirname(target));
+      move(join(staging, `new-${index}`), target);
+    }
+  } catch (error) {
+    for (const step of undo.reverse()) step();
+    throw new RulegenError(`${folder}: could not write (${messageOf(error)}). Nothing was changed.`);
+  }
+
+  rmSync(staging, { recursive: true });
+  for (const { path, file } of changes) if (!file) removeEmptyFolders(dirname(join(folder, path)), folder);
+}
+
+function removeEmptyFolders(start: string, keep: string): void {
+  try {
+    for (let folder = resolve(start); folder !== resolve(keep); folder = dirname(folder)) rmdirSync(folder);
+  } catch {
+    // This folder still holds something, and so do those above it.
+  }
+}

@@ -1,0 +1,47 @@
+import { SpecError } from "./errors.js";
+import { formatStarlark } from "./output/format.js";
+import type { OutputFiles } from "./render/files.js";
+import { render } from "./render/render.js";
+import { loadSpec, sourceFromValue } from "./spec/load.js";
+import type { Ruleset } from "./spec/ruleset.js";
+import type { SpecSource } from "./spec/source.js";
+import type { RulesetSpec } from "./spec/types.js";
+import { validate } from "./spec/validate.js";
+
+export interface Generated {
+  module: Ruleset["module"];
+  files: OutputFiles;
+}
+
+interface Options {
+  /** Replaces the spec's version. */
+  version?: string;
+  /** Hears of each file and folder that the result depends on. */
+  onRead?: (path: string) => void;
+}
+
+/** Loads, validates, renders and formats a spec file, or the default ruleset. Writes nothing. */
+export async function generate(specFile: string | undefined, options: Options = {}): Promise<Generated> {
+  const source = specFile === undefined ? sourceFromValue({}, ".") : await loadSpec(specFile, options.onRead);
+  return generateFrom(source, options);
+}
+
+/**
+ * Renders a spec to a map from each path to its content and mode. `folder` is where the spec's `templates` path starts.
+ * Throws a `SpecError` that lists every mistake.
+ */
+export function renderRuleset(spec: RulesetSpec = {}, { folder = "." }: { folder?: string } = {}): OutputFiles {
+  return generateFrom(sourceFromValue(spec, folder), {}).files;
+}
+
+function generateFrom(source: SpecSource, { version, onRead }: Options): Generated {
+  const validated = validate(source, onRead);
+  const module = { ...validated.ruleset.module, ...(version && { version }) };
+  const rendered = render({ ...validated.ruleset, module });
+  const formatted = formatStarlark(rendered.drafts);
+  // A faulty rule is left out, so the loads that name it fail too. Those are not mistakes of their own.
+  const loadProblems = validated.problems.length + rendered.problems.length > 0 ? [] : rendered.loadProblems;
+  const problems = [...validated.problems, ...rendered.problems, ...loadProblems, ...formatted.problems];
+  if (problems.length > 0) throw new SpecError(problems);
+  return { module, files: formatted.files };
+}

@@ -1,0 +1,21 @@
+import { closest, distance } from "fastest-levenshtein";
+
+const MOST_LISTED = 20;
+
+/** Names the nearest of `known` when `wrong` looks like a slip, and otherwise lists them. */
+export function suggest(wrong: string, known: Iterable<string>): string {
+  const choices = [...known];
+  if (choices.length === 0) return "Remove it: nothing is accepted here.";
+  const nearest = closest(wrong, choices);
+  if (distance(wrong.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, wrong.length / 3)) {
+    return `Did you mean "${nearest}"?`;
+  }
+  return `Use one of: ${choices.slice(0, MOST_LISTED).join(", ")}${choices.length > MOST_LISTED ? ", ..." : "."}`;
+}
+
+/** A value as it appears in a message. */
+export function show(value: unknown): string {
+  const text = typeof value === "bigint" || typeof value === "number" ? String(value) : JSON.stringify(value);
+  if (text === undefined) return `a value of type ${typeof value}`;
+  return text.length > 80 ? `${text.slice(0, 77)}...` : text;
+}

@@ -1,0 +1,142 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Problem } from "../errors.js";
+import { STANDARD_MODULES } from "../features/feature.js";
+import { FEATURES, withNeeds } from "../features/index.js";
+import { PACKAGE_VERSION } from "../package-root.js";
+import { checkDefinition } from "./check-definition.js";
+import { checkSettings } from "./check-settings.js";
+import { checkShape, type Salvaged } from "./check-shape.js";
+import { applyDefaults } from "./defaults.js";
+import { checkRelativePath } from "./names.js";
+import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
+import { type Finding, type SpecPath, type SpecSource, toProblem } from "./source.js";
+import { show } from "./suggest.js";
+import { builtInsCalled, builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
+import type { RulesetSpec } from "./types.js";
+
+/**
+ * Finds every mistake in a spec. The ruleset leaves the faulty parts out, so that rendering it can add the mistakes
+ * in the templates to the same report.
+ */
+export function validate(
+  source: SpecSource,
+  onRead?: (path: string) => void,
+): { ruleset: Ruleset; problems: Problem[] } {
+  const salvaged = checkShape(source.value);
+  const { spec, findings } = salvaged;
+  findings.push(...checkSettings(spec));
+
+  const strays: Problem[] = [];
+  const templates = loadTemplates(spec, source.folder, findings, strays, onRead);
+  const features = withNeeds(spec.features);
+  const own = ownParts(salvaged, source, templates);
+  const members = [...features.flatMap((feature) => feature.members), ...own.members];
+  const needed = features
+    .flatMap((feature) => feature.dependencies)
+    .map((name) => [name, STANDARD_MODULES[name].version] as const);
+
+  const ruleset: Ruleset = {
+    module: { name: DEFAULT_MODULE_NAME, version: PACKAGE_VERSION, ...spec.module },
+    features: features.map((feature) => feature.name),
+    mirrors: spec.downloads?.mirrors ?? [],
+    dependencies: new Map([...needed, ...Object.entries(spec.dependencies ?? {})]),
+    members: applyDefaults(members, spec.defaults, findings, explainAbsence(members, spec)),
+    files: [...features.flatMap((feature) => feature.files), ...own.files],
+    templates,
+  };
+  if (ruleset.module.name in STANDARD_MODULES || ruleset.dependencies.has(ruleset.module.name)) {
+    findings.push({ path: ["module", "name"], message: "is also a dependency's name", fix: "Choose another name." });
+  }
+
+  const problems = findings.map((finding) => toProblem(source, finding));
+  // Where the compiler and the validator object to one line, the validator has the better advice.
+  const lineOf = ({ location }: Problem) => `${location?.file}:${location?.line}`;
+  const covered = new Set(problems.map(lineOf));
+  const loading = source.problems.filter((problem) => !covered.has(lineOf(problem)));
+  return { ruleset, problems: [...problems, ...loading, ...strays] };
+}
+
+function loadTemplates(
+  spec: RulesetSpec,
+  specFolder: string,
+  findings: Finding[],
+  strays: Problem[],
+  onRead?: (path: string) => void,
+): Templates {
+  if (spec.templates === undefined) return builtInTemplates();
+  const folder = resolve(specFolder, spec.templates);
+  onRead?.(folder);
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    const fix = "Create it, or correct the path, which starts from the spec's folder.";
+    findings.push({ path: ["templates"], message: `${show(spec.templates)} is not a folder`, fix });
+    return builtInTemplates();
+  }
+
+  const named = new Set([
+    ...(spec.rules ?? []).map((r) => r.implementation),
+    ...(spec.files ?? []).map((f) => f.template),
+  ]);
+  const own = readTemplates(folder);
+  // An override in the wrong folder would otherwise be ignored in silence.
+  for (const { name, file } of own.values()) {
+    const [meant] = builtInsCalled(name);
+    if (meant && meant !== name && !named.has(name) && !name.startsWith("partials/")) {
+      strays.push({ message: `${file}: overrides nothing`, fix: `Move it to ${meant} in the templates folder.` });
+    }
+  }
+  return new Map([...builtInTemplates(), ...own]);
+}
+
+/** The spec's own rules and files, less the faulty ones. */
+function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, templates: Templates) {
+  const { rules = [], files = [] } = spec;
+  const isSound = (found: Finding[], template: string, path: SpecPath) => {
+    if (!templates.has(template) && !checkRelativePath(template, "")) {
+      found.push({ path, message: `no template ${show(template)}`, fix: suggestTemplate(template, templates) });
+    }
+    findings.push(...found);
+    return found.length === 0;
+  };
+
+  // Lower case, because each name becomes a file name, and some file systems ignore case.
+  const taken = new Set(
+    withNeeds(spec.features).flatMap(({ members }) =>
+      members.filter((member) => member.exportedFrom.length > 0).map((member) => member.definition.name),
+    ),
+  );
+  const members = rules.flatMap((definition, index): Member[] => {
+    const path = ["rules", indexOf(rules, index)];
+    const found = checkDefinition(definition, path);
+    const { name, kind } = definition;
+    if (taken.has(name.toLowerCase())) {
+      found.push({ path: [...path, "name"], message: `duplicate name ${show(name)}`, fix: "Rename one of the two." });
+    }
+    taken.add(name.toLowerCase());
+    if (!isSound(found, definition.implementation, [...path, "implementation"])) return [];
+    const exportedFrom = [kind === "module_extension" ? "extensions.bzl" : "defs.bzl"];
+    return [{ definition, path: `private/${name}.bzl`, exportedFrom, origin: () => source.locate([...path, "name"]) }];
+  });
+
+  const soundFiles = files.flatMap((file, index) => {
+    const path = ["files", indexOf(files, index)];
+    const found = (["path", "template"] as const).flatMap((key) => {
+      const objection = checkRelativePath(file[key], key === "path" ? "output folder" : "templates folder");
+      return objection ? [{ path: [...path, key], ...objection }] : [];
+    });
+    const origin = () => source.locate([...path, "path"]);
+    return isSound(found, file.template, [...path, "template"]) ? [{ ...file, origin }] : [];
+  });
+  return { members, files: soundFiles };
+}
+
+function explainAbsence(members: readonly Member[], spec: RulesetSpec) {
+  return (owner: string) => {
+    const [name] = owner.split(".");
+    const isNamed = ({ definition, exportedFrom }: Member) => definition.name === name && exportedFrom.length > 0;
+    if (members.some(isNamed)) return undefined;
+    if (spec.rules?.some((rule) => rule.name === name)) return "Mend that rule first.";
+    const feature = FEATURES.find((candidate) => candidate.members.some(isNamed));
+    return feature && `Add "${feature.name}" to features, or remove this.`;
+  };
+}
