@@ -1,0 +1,26 @@
+import { XMLParser, XMLValidator } from "fast-xml-parser";
+import { expect } from "vitest";
+import type { TestOutcome } from "./workspace.js";
+
+/** Returns the log, and shows it if the status is another. */
+export function logOf(outcome: TestOutcome, status: "PASSED" | "FAILED" | "TIMEOUT"): string {
+  expect(outcome.status, outcome.log).toBe(status);
+  return outcome.log;
+}
+
+export const passed = (outcome: TestOutcome) => logOf(outcome, "PASSED");
+export const failed = (outcome: TestOutcome) => logOf(outcome, "FAILED");
+
+/** Each JUnit case as "name: result". */
+export function junitCases(xml: string): string[] {
+  expect(XMLValidator.validate(xml), xml).toBe(true);
+  const parser = new XMLParser({
+    ignoreAttributes: false,
+    attributeNamePrefix: "",
+    isArray: (name) => name === "testcase",
+  });
+  const cases: { name: string }[] = parser.parse(xml).testsuites.testsuite.testcase ?? [];
+  return cases.map(
+    (found) => `${found.name}: ${"failure" in found ? "failed" : "skipped" in found ? "skipped" : "passed"}`,
+  );
+}

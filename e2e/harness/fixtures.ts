@@ -1,0 +1,137 @@
+/** Pieces that many outer and child workspaces share. */
+import { starlark } from "../../generator/render/quote.js";
+import { below, dedent, type Files } from "./files.js";
+import type { Toolbox } from "./toolbox.js";
+
+export const MODULE = "rules_bazel_integration_test";
+export const PACKAGE = `@${MODULE}//bazel_integration_test`;
+
+/** These bring Bazel 7 close to Bazel 9. Later versions have them, or no longer know them. */
+export function bazel9Flags({ version }: Toolbox): string[] {
+  if (!version.startsWith("7")) return [];
+  return [
+    "--noenable_workspace",
+    "--incompatible_use_plus_in_repo_names",
+    "--incompatible_disallow_empty_glob",
+    "--incompatible_disable_native_repo_rules",
+    "--incompatible_no_implicit_watch_label",
+    "--nolegacy_external_runfiles",
+    "--incompatible_strict_action_env",
+  ];
+}
+
+export function dependOnRuleset({ ruleset }: Toolbox): string {
+  return dedent(`
+    bazel_dep(name = "${MODULE}")
+    local_path_override(module_name = "${MODULE}", path = ${starlark(ruleset)})
+    bazel_dep(name = "rules_shell", version = "0.4.0")
+  `);
+}
+
+export function useRepoRule(name: string): string {
+  return `${name} = use_repo_rule("${PACKAGE}:repo_defs.bzl", "${name}")\n`;
+}
+
+export const USE_EXTENSION = `bazel_binaries = use_extension("@${MODULE}//:extensions.bzl", "bazel_binaries")\n`;
+
+/** Declares "new", the outer Bazel, and "old", 2.1.0, which starts several times faster and serves where either would. */
+export function moduleFile(toolbox: Toolbox, ...more: string[]): string {
+  const binaries = dedent(`
+    bazel_binaries.local(name = "new", path = ${starlark(toolbox.bazel)})
+    bazel_binaries.local(name = "old", path = ${starlark(toolbox.oldBazel)})
+    use_repo(bazel_binaries, "bazel_binaries")
+  `);
+  return ['module(name = "outer")\n', dependOnRuleset(toolbox), USE_EXTENSION, binaries, ...more.map(dedent)].join("");
+}
+
+/** A BUILD file that has every macro loaded. `check` is a test whose runner is the script of the same name. */
+export function buildFile(targets: string): string {
+  const macros = `"bazel_integration_suite", "bazel_integration_test", "bazel_integration_tests", "default_test_runner",
+    "integration_test_utils", "scenario_test_runner", "script_test", "step"`;
+  return `load("${PACKAGE}:defs.bzl", ${macros})
+load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+load("//:checks.bzl", "check", "commands", "scenario")
+${dedent(targets)}`;
+}
+
+const CHECKS = `
+  load("${PACKAGE}:defs.bzl", "bazel_integration_test", "default_test_runner", "scenario_test_runner")
+  load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
+
+  def _test(name, **kwargs):
+      defaults = {"tags": []} | ({} if "bazel_binary" in kwargs else {"bazel_version": "old"})
+      if "workspace_path" not in kwargs:
+          defaults["workspace_path"] = "child"
+      bazel_integration_test(name = name, test_runner = name + "_runner", **(defaults | kwargs))
+
+  def check(name, script = None, **kwargs):
+      sh_binary(name = name + "_runner", srcs = [script or name + ".sh"])
+      _test(name, **kwargs)
+
+  def commands(name, bazel_cmds, **kwargs):
+      default_test_runner(name = name + "_runner", bazel_cmds = bazel_cmds)
+      _test(name, **kwargs)
+
+  def scenario(name, steps, **kwargs):
+      scenario_test_runner(name = name + "_runner", steps = steps)
+      _test(name, **kwargs)
+`;
+
+/** Rules that need no toolchain and no download, so that they work offline in every Bazel. */
+export const CHILD_RULES = `
+  def _text_impl(ctx):
+      out = ctx.actions.declare_file(ctx.label.name + ".txt")
+      ctx.actions.write(out, ctx.attr.content + ctx.var.get("suffix", ""))
+      return [DefaultInfo(files = depset([out]))]
+
+  text = rule(_text_impl, attrs = {"content": attr.string()})
+
+  def _script_impl(ctx):
+      out = ctx.actions.declare_file(ctx.label.name)
+      ctx.actions.write(out, "#!/usr/bin/env bash\\n" + ctx.attr.code + "\\n", is_executable = True)
+      return [DefaultInfo(executable = out, runfiles = ctx.runfiles(ctx.files.data))]
+
+  _ATTRS = {"code": attr.string(), "data": attr.label_list(allow_files = True)}
+  script = rule(_script_impl, attrs = _ATTRS, executable = True)
+  script_test = rule(_script_impl, attrs = _ATTRS, test = True)
+`;
+
+/** A workspace that both Bazels can build. */
+export function child(folder: string, targets = 'text(name = "hello", content = "hello")', more: Files = {}): Files {
+  const build = `load(":rules.bzl", "script", "script_test", "text")\n${dedent(targets)}\n`;
+  return below(folder, { "MODULE.bazel": "", WORKSPACE: "", "rules.bzl": CHILD_RULES, "BUILD.bazel": build, ...more });
+}
+
+/** An outer workspace with `files`, in which the packages of every child are deleted. */
+export function outer(toolbox: Toolbox, files: Files): Files {
+  const isMarker = (path: string) => /\/(MODULE\.bazel|REPO\.bazel|WORKSPACE(\.bazel)?)$/.test(path);
+  const folderOf = (path: string) => path.slice(0, path.lastIndexOf("/"));
+  const children = Object.keys(files).filter(isMarker).map(folderOf);
+  const packages = Object.keys(files).filter(
+    (path) => path.endsWith("/BUILD.bazel") && children.some((c) => path.startsWith(`${c}/`)),
+  );
+  return {
+    "MODULE.bazel": moduleFile(toolbox),
+    "BUILD.bazel": "",
+    "checks.bzl": CHECKS,
+    ".bazelrc": `common "--deleted_packages=${packages.map(folderOf).join(",")}"\n`,
+    ...files,
+  };
+}
+
+/** A runner that stops at its first failing line, and shows which that was. */
+export function script(body: string): string {
+  return `#!/usr/bin/env bash\nset -euo pipefail\ntrap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR\n${dedent(body)}`;
+}
+
+/** With another Bazel than Debian's, a child needs the network for Bazel's own modules. */
+export function offlineTags({ debianPrefix }: Toolbox): string {
+  return debianPrefix ? '["block-network"]' : "[]";
+}
+
+/** Serves the outer Bazel as each of `versions`, in the layout of `BAZELISK_BASE_URL`. */
+export function mirrorFiles({ bazel }: Toolbox, ...versions: string[]): Files {
+  return Object.fromEntries(versions.map((version) => [`${version}/bazel-${version}-${PLATFORM}`, { link: bazel }]));
+}
+
+export const PLATFORM = `${process.platform}-${process.arch === "x64" ? "x86_64" : process.arch}`;
