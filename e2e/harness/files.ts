@@ -2,6 +2,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import {
   chmodSync,
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -57,6 +58,16 @@ export function emptyFolder(folder: string): string {
   if (existsSync(folder)) for (const name of readdirSync(folder)) remove(join(folder, name));
   mkdirSync(folder, { recursive: true });
   return folder;
+}
+
+/** Copies the files that git knows or would add. */
+export function copyCheckout(destination: string): void {
+  const listing = execFileSync("git", ["ls-files", "-z", "--cached", "--others", "--exclude-standard"], {
+    cwd: CHECKOUT,
+  });
+  for (const path of listing.toString().split("\0")) {
+    if (path && existsSync(join(CHECKOUT, path))) cpSync(join(CHECKOUT, path), join(destination, path));
+  }
 }
 
 export function sha256(content: string | Buffer): string {

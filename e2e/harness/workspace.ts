@@ -2,6 +2,7 @@ import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { dedent, emptyFolder, type Files, writeFiles } from "./files.js";
+import { MODULE } from "./fixtures.js";
 import { type Options, type Result, type Running, start } from "./process.js";
 import type { Toolbox } from "./toolbox.js";
 
@@ -30,6 +31,10 @@ export class Workspace {
     this.outputBase = join(toolbox.scratch, "output-bases", name);
   }
 
+  get hasStarted(): boolean {
+    return existsSync(this.outputBase);
+  }
+
   reset(files: Files): this {
     emptyFolder(this.root);
     return this.write(files);
@@ -52,16 +57,21 @@ export class Workspace {
     return readFileSync(this.path(path), "utf8");
   }
 
-  start([command = "", ...args]: readonly string[], { env, ...options }: Options = {}): Running {
+  /** The outer Bazel with its startup options. */
+  get commandLine(): [string, ...string[]] {
     const { bazel, scratch } = this.toolbox;
-    const startup = [
-      "--nohome_rc",
-      `--output_user_root=${scratch}/user-root`,
-      `--output_base=${this.outputBase}`,
-      "--max_idle_secs=900",
-    ];
-    const line = [...startup, ...this.startupOptions, command, "--color=no", "--curses=no", ...args];
-    return start(bazel, line, { cwd: this.root, env: { XDG_CACHE_HOME: join(scratch, "cache"), ...env }, ...options });
+    const folders = [`--output_user_root=${scratch}/user-root`, `--output_base=${this.outputBase}`];
+    return [bazel, "--nohome_rc", ...folders, "--max_idle_secs=900", ...this.startupOptions];
+  }
+
+  start([command = "", ...args]: readonly string[], { env, ...options }: Options = {}): Running {
+    const [bazel, ...startup] = this.commandLine;
+    const line = [...startup, command, "--color=no", "--curses=no", ...args];
+    return start(bazel, line, {
+      cwd: this.root,
+      env: { XDG_CACHE_HOME: join(this.toolbox.scratch, "cache"), ...env },
+      ...options,
+    });
   }
 
   bazel(...args: string[]): Promise<Result> {
@@ -83,13 +93,11 @@ export class Workspace {
     return Object.assign(outcomeOf, { result });
   }
 
-  /** The folder of a fetched repository, whatever prefix this Bazel gives its name. */
+  /** The folder of a repository of the root module or of the default ruleset's extension. */
   repository(name: string): string {
     const external = join(this.outputBase, "external");
-    const found = readdirSync(external).filter((entry) => entry.split(/[~+]/).at(-1) === name);
-    const [folder] = found
-      .filter((entry) => entry.includes("~") === this.toolbox.version.startsWith("7"))
-      .concat(found);
+    const prefix = this.toolbox.version.startsWith("7") ? `(_main|${MODULE})~` : `(${MODULE})?\\+`;
+    const folder = readdirSync(external).find((entry) => new RegExp(`^${prefix}.*[~+]${name}$`).test(entry));
     if (!folder) throw new Error(`@${name} was not fetched`);
     return join(external, folder);
   }

@@ -5,7 +5,7 @@ import { type Feature, filesFrom, member, PRIVATE, REPO_DEFS } from "./feature.j
 export const BAZELISK_VERSION = "1.28.1";
 
 const current = attr.bool({
-  doc: "Makes this `versions.current`. Without one, it is the root module's first version file, else its first tag.",
+  doc: "Makes this `versions.current`. Without one, it is the root module's first version file, else its first `download`, else its first `local`.",
   default: false,
 });
 const prewarm = attr.bool({

@@ -30,6 +30,8 @@ const archiveFiles = rule({
   name: "archive_files",
   doc: "Carries the downloads to the tests.",
   attrs: {
+    fallback_registries: attr.string_list({ doc: "Registries that the child may use without naming them." }),
+    registry: attr.string_dict({ doc: "For each path in the child's offline registry, the name of its file." }),
     files: attr.label_list({ doc: "Each is named `ALGORITHM/DIGEST`.", allow_files: true }),
     names: attr.string_list_dict({ doc: "For each of those, the file names in its URLs." }),
   },

@@ -46,10 +46,10 @@ export function libraryLabel(path: string): string {
 function library(path: string, content: string, isPublic: boolean): string {
   const loads = loadsOf(path, content);
   const deps = [...new Set(loads.flatMap(libraryBehind))];
-  const builtIn = loads.filter((load) => load.module === "bazel_tools").map((load) => load.label);
+  const builtIn = loads.some((load) => load.module === "bazel_tools") ? ["@bazel_tools//tools:bzl_srcs"] : [];
   return call("bzl_library", {
     name: starlark(basename(path, ".bzl")),
-    srcs: starlark([basename(path), ...new Set(builtIn)]),
+    srcs: starlark([basename(path), ...builtIn]),
     visibility: isPublic ? PUBLIC : INTERNAL,
     deps: deps.length > 0 ? starlark(deps) : undefined,
   });

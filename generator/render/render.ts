@@ -1,6 +1,6 @@
 import { basename } from "node:path/posix";
 import { locationAtLine, type Problem, SpecError } from "../errors.js";
-import { LIBRARIES, REPO_UTILS, SCAFFOLD, STANDARD_MODULES } from "../features/feature.js";
+import { LIBRARIES, LOADED_FROM_OUTSIDE, SCAFFOLD, STANDARD_MODULES } from "../features/feature.js";
 import type { Member, Requested, Ruleset } from "../spec/ruleset.js";
 import { suggest } from "../spec/suggest.js";
 import type { Template } from "../spec/templates.js";
@@ -94,7 +94,7 @@ export function render(ruleset: Ruleset): Rendered {
     dependencies.set("bazel_skylib", STANDARD_MODULES.bazel_skylib.version);
   }
   const targets = new Map([...fragments].map(([name, { content }]) => [name, content]));
-  const publicFiles = new Set([...exported.keys(), REPO_UTILS]);
+  const publicFiles = new Set([...exported.keys(), ...LOADED_FROM_OUTSIDE]);
   for (const [path, content] of buildFiles(sortedByPath(drafts.files), targets, publicFiles)) {
     drafts.add(path, content, { template: fragments.get(packageOf(path))?.template });
   }

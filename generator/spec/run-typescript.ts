@@ -14,17 +14,17 @@ const IMPORT_META = "__importMeta";
 
 /** Runs the spec as CommonJS, which needs no files on disk and no module cache that `--watch` would have to clear. */
 export function runSpec(entry: SourceFile, imports: Imports): unknown {
-  const modules = new Map<SourceFile, { exports: { default?: unknown } }>();
+  const modules = new Map<SourceFile, { default?: unknown }>();
   const sourceMaps = new Map<SourceFile, string>();
 
   function run(file: SourceFile) {
     const loaded = modules.get(file);
-    if (loaded) return loaded.exports;
+    if (loaded) return loaded;
     const filename = file.getFilePath();
     if (filename.endsWith(".json")) return JSON.parse(file.getFullText());
 
-    const module = { exports: {} };
-    modules.set(file, module);
+    const exported = {};
+    modules.set(file, exported);
     const { outputText, sourceMapText } = transpile(file);
     sourceMaps.set(file, sourceMapText ?? "");
     const require = (name: string): unknown => {
@@ -33,9 +33,9 @@ export function runSpec(entry: SourceFile, imports: Imports): unknown {
       return local ? run(file.getProject().getSourceFileOrThrow(local)) : createRequire(filename)(name);
     };
     const meta = { url: pathToFileURL(filename).href, filename, dirname: dirname(filename) };
-    const parameters = ["module", "exports", "require", IMPORT_META];
-    compileFunction(outputText, parameters, { filename })(module, module.exports, require, meta);
-    return module.exports;
+    const parameters = ["exports", "require", IMPORT_META];
+    compileFunction(outputText, parameters, { filename })(exported, require, meta);
+    return exported;
   }
 
   const start = locationAtLine(displayPath(entry.getFilePath()), entry.getFullText(), 1);

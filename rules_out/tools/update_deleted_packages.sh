@@ -115,6 +115,11 @@ on_flag() {
   esac
 }
 
+# One name that Bazel refuses would make it refuse the whole flag, and so every command.
+nameable_packages() {
+  awk '/[^ -~]|[:\\]/ { print "WARNING: left out " $0 ", which Bazel does not take as a package name." >"/dev/stderr"; next } 1'
+}
+
 # Reads the packages from standard input and prints the new .bazelrc. Each line is split as Bazel splits it, so that
 # a comment or a quoted word that mentions the flag stays as it is.
 updated_bazelrc() {
@@ -190,7 +195,7 @@ fi
 updated=$(mktemp "${TMPDIR:-/tmp}/bazelrc.XXXXXX")
 staged=''
 trap 'rm -f "$updated" "$staged"' EXIT
-child_packages | updated_bazelrc "$current" >"$updated"
+child_packages | nameable_packages | updated_bazelrc "$current" >"$updated"
 
 if cmp -s "$updated" "$current"; then exit; fi
 if [[ $checks ]]; then

@@ -24,12 +24,8 @@ def _download_version(tag):
     return version_names.normalize(tag.version or tag.version_file)
 
 def _versioned_tags(module):
-    """Returns (version, tag) pairs, in the order of the MODULE.bazel file where Bazel tells it."""
-    pairs = [(_download_version(tag), tag) for tag in module.tags.download]
-    pairs += [(tag.name, tag) for tag in module.tags.local]
-
-    # A tag prints as "'local' tag at FILE:LINE:COLUMN".
-    return sorted(pairs, key = lambda pair: [int(part) for part in str(pair[1]).split(":")[-2:] if part.isdigit()])
+    """Returns (version, tag) pairs. Bazel keeps the order only within a kind of tag, so downloads come first."""
+    return [(_download_version(tag), tag) for tag in module.tags.download] + [(tag.name, tag) for tag in module.tags.local]
 
 def _merge(binaries, version, tag):
     """Adds a tag to what is known of its version. Modules may repeat one, as long as they agree."""
@@ -93,7 +89,7 @@ bazel_binaries = module_extension(
                     default = False,
                 ),
                 "current": attr.bool(
-                    doc = "Makes this `versions.current`. Without one, it is the root module's first version file, else its first tag.",
+                    doc = "Makes this `versions.current`. Without one, it is the root module's first version file, else its first `download`, else its first `local`.",
                     default = False,
                 ),
             },
@@ -114,7 +110,7 @@ bazel_binaries = module_extension(
                     default = False,
                 ),
                 "current": attr.bool(
-                    doc = "Makes this `versions.current`. Without one, it is the root module's first version file, else its first tag.",
+                    doc = "Makes this `versions.current`. Without one, it is the root module's first version file, else its first `download`, else its first `local`.",
                     default = False,
                 ),
             },

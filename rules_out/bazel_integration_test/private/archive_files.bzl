@@ -5,13 +5,26 @@
 load(":providers.bzl", "ArchivesInfo")
 
 def _archive_files_impl(ctx):
-    downloads = [struct(file = file, key = file.owner.name, names = ctx.attr.names[file.owner.name]) for file in ctx.files.files]
-    return [ArchivesInfo(downloads = downloads), DefaultInfo(files = depset(ctx.files.files))]
+    files = {file.owner.name: file for file in ctx.files.files}
+    return [
+        ArchivesInfo(
+            downloads = [struct(file = file, key = key, names = ctx.attr.names[key]) for key, file in files.items()],
+            fallback_registries = ctx.attr.fallback_registries,
+            registry = {path: files[key] for path, key in ctx.attr.registry.items()},
+        ),
+        DefaultInfo(files = depset(ctx.files.files)),
+    ]
 
 archive_files = rule(
     implementation = _archive_files_impl,
     doc = "Carries the downloads to the tests.",
     attrs = {
+        "fallback_registries": attr.string_list(
+            doc = "Registries that the child may use without naming them.",
+        ),
+        "registry": attr.string_dict(
+            doc = "For each path in the child's offline registry, the name of its file.",
+        ),
         "files": attr.label_list(
             doc = "Each is named `ALGORITHM/DIGEST`.",
             allow_files = True,

@@ -90,7 +90,7 @@ def declare_test(
         env_inherit = (env_inherit or []) + (additional_env_inherit or []),
         globbed = workspace_files == None,
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
-        subpackages = [package for scan in scans for package in scan.subpackages],
+        subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
         workspace_files = [":" + file for file in globbed] if workspace_files == None else workspace_files,
         workspace_paths = workspace_paths,
         **kwargs

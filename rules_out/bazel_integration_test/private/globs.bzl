@@ -66,4 +66,20 @@ def _matched(state):
     """Tells whether a pattern matches the entry that has `state`."""
     return () in state
 
-globs = struct(enter = _enter, matched = _matched, name_matches = _name_matches, start = _start)
+def _covers(state, path):
+    """Matches a whole path.
+
+    Args:
+        state: The state at the folder that `path` starts from.
+        path: A normalised path.
+
+    Returns:
+        Whether a pattern matches it or a folder above it.
+    """
+    for name in path.split("/") if path else []:
+        state = _enter(state, name)
+        if _matched(state):
+            return True
+    return False
+
+globs = struct(covers = _covers, enter = _enter, matched = _matched, name_matches = _name_matches, start = _start)

@@ -6,6 +6,8 @@ load(":entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfile
 load(":providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "SourceTreeInfo")
 load(":test_inputs.bzl", "test_inputs")
 
+_NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
+
 def _one_file(ctx, target, role):
     files = target[DefaultInfo].files.to_list()
     if len(files) != 1:
@@ -28,18 +30,23 @@ def _environment(ctx):
         env["BIT_STARTUP_OPTIONS"] = (env.get("BIT_STARTUP_OPTIONS", "") + " " + ctx.attr.startup_options).lstrip()
     return env
 
-def _download_settings(ctx, downloads):
+def _download_settings(ctx, archives):
     """A distdir is flat, so the second download with some file name goes into a second distdir."""
     cached = []
     links = []
     uses = {}
-    for download in downloads:
+    for download in archives.downloads:
         path = runfiles_path(ctx, download.file.short_path)
         cached += [path, download.key]
         for name in download.names:
             uses[name] = uses.get(name, 0) + 1
             links += [path, "{}/{}".format(uses[name], name)]
-    return {"cached_downloads": cached, "distdir_links": links}
+    return {
+        "cached_downloads": cached,
+        "distdir_links": links,
+        "fallback_registries": archives.fallback_registries,
+        "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
+    }
 
 def _integration_test_impl(ctx):
     inputs = test_inputs(ctx)
@@ -47,7 +54,7 @@ def _integration_test_impl(ctx):
         fail("{}: workspace_paths names a workspace twice. Remove one.".format(ctx.label))
     bazel = ctx.attr.bazel[DefaultInfo].files_to_run.executable or _one_file(ctx, ctx.attr.bazel, "bazel_binary")
     shortcuts = ctx.attr.bazel[BazelBinaryInfo].shortcuts if BazelBinaryInfo in ctx.attr.bazel else None
-    downloads = ctx.attr.cache[ArchivesInfo].downloads if ctx.attr.cache else []
+    archives = ctx.attr.cache[ArchivesInfo] if ctx.attr.cache else _NO_ARCHIVES
     env = _environment(ctx)
 
     overrides = []
@@ -68,20 +75,21 @@ def _integration_test_impl(ctx):
         "launcher": runfiles_path(ctx, ctx.file._launcher.short_path),
         "main_repository": ctx.workspace_name,
         "overrides": overrides,
+        "own_env": [key + "=" + value for key, value in env.items()],
         "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "staged_repositories": {name: None for name in repositories}.keys() if inputs.workspaces else [],
         "tune": ctx.attr.tune,
         "workspaces": inputs.workspaces,
-    } | _download_settings(ctx, downloads)
+    } | _download_settings(ctx, archives)
 
     files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
-    files += [download.file for download in downloads]
+    files += [download.file for download in archives.downloads]
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets).merge(inputs.runfiles)
     return [
         DefaultInfo(executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}), runfiles = runfiles),
-        IntegrationTestInfo(env = env, runfiles = runfiles, script = ctx.file._script, settings = settings),
+        IntegrationTestInfo(runfiles = runfiles, script = ctx.file._script, settings = settings),
         RunEnvironmentInfo(environment = env, inherited_environment = ctx.attr.env_inherit),
     ]
 

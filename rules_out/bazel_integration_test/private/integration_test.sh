@@ -8,9 +8,9 @@ unset CDPATH
 # The settings. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint=''
 is_suite='' is_warm='' isolate='' tune='' explains_downloads=''
-workspaces=() case_names=() staged_repositories=() inherited_names=() warm_env=()
-# These hold pairs: a flag and its archive, a download and its cache key, a download and its place among the distdirs.
-overrides=() cached_downloads=() distdir_links=()
+workspaces=() case_names=() staged_repositories=() inherited_names=() own_env=() fallback_registries=()
+# These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry.
+overrides=() cached_downloads=() distdir_links=() registry_links=()
 configure
 
 # The folder for all that this test writes.
@@ -260,6 +260,17 @@ offer_downloads() {
   for distdir in "$state/distdirs"/*; do repository_flags+=("--distdir=$distdir"); done
 }
 
+# Bazel takes a registry file from its cache only if the child's own lockfile, in the format of that very Bazel, pins
+# it. A registry on disk works without that, but must come before the child's own. Only an rc file can put it there.
+offer_registry() {
+  local url=file://$state/registry fallback
+  ((${#registry_links[@]})) || return 0
+  link_pairs "$state/registry" '' "${registry_links[@]}"
+  url=${url//%/%25}
+  printf 'common --registry=%q\n' "${url// /%20}" >"$state/registry/first.bazelrc"
+  for fallback in "${fallback_registries[@]}"; do repository_flags+=("--registry=$fallback"); done
+}
+
 offer_overrides() {
   local index archive folder entries
   for ((index = 0; index < ${#overrides[@]}; index += 2)); do
@@ -297,8 +308,8 @@ explain_missed_downloads() {
     done <<<"$urls"
   fi
   if grep -a -q 'Error accessing registry' "$1"; then
-    printf '\nThe child could not reach a registry. Bring its MODULE.bazel.lock up to date, and list that file in the\n'
-    printf 'lockfiles of integration_testing_archives.\n'
+    printf '\nThe child could not reach a registry. List an up-to-date MODULE.bazel.lock, written by this version of\n'
+    printf 'Bazel, in the lockfiles of integration_testing_archives.\n'
   fi
 }
 
@@ -337,6 +348,18 @@ install_is_intact() {
   (($(find "$folder" -type f -newer "$state/probe/date" | wc -l) == files))
 }
 
+# Bazel touches its install base, and from 8.1 locks a file beside it, so it gets a folder of its own that links to the
+# bulk. The small helper programs are copied, because the server overlooks a link to one and then has no sandbox.
+borrow_install() {
+  local entry linked=() copied=()
+  for entry in "$1"/*; do
+    if [[ -d $entry || $entry == *.jar ]]; then linked+=("$entry"); else copied+=("$entry"); fi
+  done
+  mkdir -p "$2"
+  ln -s "${linked[@]}" "$2/"
+  cp -p "${copied[@]}" "$2/"
+}
+
 # The shortcuts lie beside a declared file in the outer Bazel's repository. They are no inputs: where they are absent or
 # damaged, as on a remote executor, the child starts the plain way.
 take_shortcuts() {
@@ -345,9 +368,7 @@ take_shortcuts() {
   prepared=$(real_folder_of "$runfiles_dir/$shortcuts")
   while read -r kind key files; do
     if [[ $kind == install ]] && install_is_intact "$prepared/install" "$files"; then
-      # Bazel touches its install base, and from 8.1 locks a file beside it, so it gets a folder of links to write in.
-      mkdir -p "$state/install/$key"
-      ln -s "$prepared/install"/* "$state/install/$key/"
+      borrow_install "$prepared/install" "$state/install/$key"
       own_startup_options+=("--install_base=$state/install/$key")
     elif [[ $kind == classes && $tune && -f $prepared/classes.jsa ]]; then
       # The JVM ignores an archive that does not fit, and must not say so on standard output.
@@ -370,6 +391,7 @@ choose_options() {
     # This picks the serial collector unless the user names another; naming it would then be an error.
     if [[ $tune ]]; then jvm_options+=(-XX:+NeverActAsServerClassMachine -Xmn64m -XX:-UsePerfData); fi
   fi
+  if [[ ${BASH_REMATCH[1]} != [0-6] ]]; then offer_registry; fi
   take_shortcuts
 }
 
@@ -577,7 +599,19 @@ report_suite() {
   suite_xml=''
 }
 
+# Bazel 7 garbles non-ASCII text on its way into a test's environment, so the variables are set again here.
+export_own_variables() {
+  local entry
+  for entry in "${own_env[@]}"; do
+    # An inherited value wins over the test's own. A name that Bash cannot set stays as Bazel set it.
+    if [[ " ${inherited_names[*]} " != *" ${entry%%=*} "* ]] || ! printenv "${entry%%=*}" >/dev/null; then
+      export "${entry?}" 2>/dev/null || true
+    fi
+  done
+}
+
 run_cases() {
+  export_own_variables
   mkdir -p "$state/logs"
   enter_runfiles
   install_launcher
@@ -624,19 +658,15 @@ end_warm_run() {
 
 # Gives the runner what `bazel test` would, and not the rest of the user's environment.
 enter_test_environment() {
-  local name entry kept=" PATH TERM USER ${inherited_names[*]} "
+  local name kept=" PATH TERM USER ${inherited_names[*]} "
   for name in $(compgen -e); do
     if [[ $kept == *" $name "* ]]; then continue; fi
     case $name in BIT_* | TEST*) unset "$name" ;; *) export -n "${name?}" ;; esac
   done
-  for entry in "${warm_env[@]}"; do
-    # An inherited value wins over the test's own.
-    if [[ " ${inherited_names[*]} " != *" ${entry%%=*} "* ]] || ! printenv "${entry%%=*}" >/dev/null; then export "${entry?}"; fi
-  done
   export TEST_TMPDIR=$state/tmp TEST_UNDECLARED_OUTPUTS_DIR=$state/outputs XML_OUTPUT_FILE=$state/outputs/test.xml
   export TEST_TARGET=$label TEST_WORKSPACE=$main_repository BAZEL_TEST=1 TZ=UTC
   if ! printenv HOME >/dev/null; then export HOME=$TEST_TMPDIR; fi
-  remove_paths "$state"/{bin,cache,distdirs,install,logs,outputs,overrides,probe,runfiles,tmp}
+  remove_paths "$state"/{bin,cache,distdirs,install,logs,outputs,overrides,probe,registry,runfiles,tmp}
   mkdir "$state/tmp" "$state/outputs"
 }
 

@@ -5,7 +5,9 @@
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":checksums.bzl", "parse_checksum")
 load(":globs.bzl", "globs")
-load(":lockfile_downloads.bzl", "module_downloads", "module_of", "registry_files")
+load(":lockfile_downloads.bzl", "module_downloads", "module_of", "registry_files", "registry_path")
+
+_CENTRAL_REGISTRY = "https://bcr.bazel.build"
 
 def _checksum(rctx, url, text):
     checksum = parse_checksum(text)
@@ -45,6 +47,16 @@ def _module_archives(rctx, pinned):
             downloads += module_downloads(url, read(url), read(url.rsplit("/", 4)[0] + "/bazel_registry.json"))
     return downloads
 
+def _registry(rctx, downloads):
+    """Lays the registry files out as one registry. Returns the key of the file at each path."""
+    registry = {}
+    for urls, checksum in downloads:
+        path = registry_path(urls[0])
+        key = _checksum(rctx, urls[0], checksum).key
+        if path and registry.setdefault(path, key) != key:
+            repo_utils.fail(rctx, "the lockfiles pin two different files as {}. Give each its own repository.".format(path))
+    return registry
+
 def _file_names(urls):
     names = [url.partition("#")[0].partition("?")[0].rstrip("/").rpartition("/")[2] for url in urls]
     return {name: None for name in names if name not in ("", ".", "..")}.keys()
@@ -56,13 +68,13 @@ def _integration_testing_archives_impl(rctx):
         _checksum(rctx, urls[0], checksum)
 
     step("downloading registry files")
-    pinned = {}
-    for lockfile in rctx.attr.lockfiles:
-        pinned |= registry_files(rctx, lockfile)
+    locked = [([url], digest) for lockfile in rctx.attr.lockfiles for url, digest in registry_files(rctx, lockfile).items()]
+    pinned = {urls[0]: digest for urls, digest in locked}
     from_registries = {}
-    _download_all(rctx, [([url], digest) for url, digest in pinned.items()], from_registries)
+    _download_all(rctx, locked, from_registries)
 
-    archives = listed + _module_archives(rctx, pinned)
+    modules = _module_archives(rctx, pinned)
+    archives = listed + modules
     known = pinned | {url: None for urls, _ in archives for url in urls}
     for url in rctx.attr.mirrors:
         if url not in known:
@@ -84,6 +96,8 @@ def _integration_testing_archives_impl(rctx):
         name = repo_utils.name(rctx),
         files = fetched.keys(),
         names = {key: _file_names(urls) for key, urls in fetched.items()},
+        registry = _registry(rctx, locked + modules),
+        fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],
     )
 

@@ -87,6 +87,15 @@ heed_startup_options() {
   if [[ -f $workspace/.bazelrc ]] && grep -q '^[^#]*--server_javabase' "$workspace/.bazelrc"; then jvm_options=(); fi
 }
 
+# The workspace's rc file is read after the one that names the offline registry, instead of before all others.
+put_offline_registry_first() {
+  [[ -f $state/registry/first.bazelrc ]] || return 0
+  own_startup_options+=("--bazelrc=$state/registry/first.bazelrc")
+  if [[ -f $workspace/.bazelrc && " ${startup[*]} " != *workspace_rc\ * ]]; then
+    own_startup_options+=(--noworkspace_rc "--bazelrc=$workspace/.bazelrc")
+  fi
+}
+
 # A folder that was there before belongs to someone else, with its server.
 note_output_folder() {
   local folder=$1
@@ -118,6 +127,7 @@ fi
 
 find_command "${words[@]}" "$@"
 heed_startup_options
+put_offline_registry_first
 case ${rest[0]} in
   aquery | build | coverage | cquery | fetch | info | mod | print_action | query | run | sync | test | vendor)
     if [[ $logs_downloads ]]; then repository_flags+=("--experimental_workspace_rules_log_file=$state/logs/downloads.$$"); fi

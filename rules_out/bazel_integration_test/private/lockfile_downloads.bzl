@@ -3,6 +3,9 @@
 """Reads, from a lockfile and the registry files that it pins, what a child downloads."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load(":relative_paths.bzl", "relative_paths")
+
+_ENTRY_NAMES = ["MODULE.bazel", "overlay", "patches", "source.json"]
 
 def registry_files(rctx, lockfile):
     """Lists the registry files in a lockfile.
@@ -25,6 +28,12 @@ def module_of(url):
     """Returns the module whose `source.json` is at `url`, or None for any other registry file."""
     parts = url.split("/")
     return parts[-3] if parts[-1] == "source.json" and parts[-4:-3] == ["modules"] else None
+
+def registry_path(url):
+    """Returns a module's file as a path in its registry, such as `modules/a/1.0/source.json`, or None."""
+    parts = url.split("/")
+    starts = [index for index, part in enumerate(parts[:-3]) if part == "modules" and parts[index + 3] in _ENTRY_NAMES]
+    return relative_paths.normalize("/".join(parts[starts[-1]:])) if starts and ".." not in parts else None
 
 def module_downloads(url, source, registry):
     """Lists a module's archive, patches and overlay.

@@ -73,7 +73,8 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
         changed_links: Those of them that are patched as symlinks.
         copy_all: Whether any path might be written.
     """
-    pending = [("", globs.start(exclude))]
+    at_root = globs.start(exclude)
+    pending = [("", at_root)]
     survey = _survey(rctx, root, exclude)
     opened = _open_folders(survey, changed, copy_all)
     changed = {path: None for path in changed}
@@ -91,7 +92,8 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
             elif globs.matched(excluded) or path in survey.unwanted or not entry.exists:
                 continue
             elif target != None and path not in changed and path not in opened:
-                rctx.symlink(rctx.path(target or "."), path)
+                if not globs.covers(at_root, target):
+                    rctx.symlink(rctx.path(target or "."), path)
             elif entry.is_dir and (path in opened or excluded):
                 # This makes the folder without starting a process.
                 rctx.file(path + "/.placeholder")

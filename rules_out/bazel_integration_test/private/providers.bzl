@@ -4,7 +4,11 @@
 
 ArchivesInfo = provider(
     doc = "Downloads for a child Bazel.",
-    fields = {"downloads": "Structs with a `file`, its `key` (ALGORITHM/DIGEST) and the file `names` in its URLs."},
+    fields = {
+        "downloads": "Structs with a `file`, its `key` (ALGORITHM/DIGEST) and the file `names` in its URLs.",
+        "fallback_registries": "Registries that the child may use without naming them.",
+        "registry": "The file at each path of an offline module registry.",
+    },
 )
 
 BazelBinaryInfo = provider(
@@ -20,7 +24,6 @@ DeclaredVersionsInfo = provider(
 IntegrationTestInfo = provider(
     doc = "What it takes to run an integration test under `bazel run`.",
     fields = {
-        "env": "The test's own variables.",
         "runfiles": "Its runfiles.",
         "script": "The script that runs it.",
         "settings": "That script's settings.",

@@ -7,8 +7,7 @@ load(":providers.bzl", "IntegrationTestInfo")
 
 def _warm_run_impl(ctx):
     test = ctx.attr.test[IntegrationTestInfo]
-    own_env = [key + "=" + value for key, value in test.env.items()]
-    settings = test.settings | {"is_warm": True, "warm_env": own_env}
+    settings = test.settings | {"is_warm": True}
     return [DefaultInfo(executable = entry_script(ctx, test.script, {"configure": assignments(settings)}), runfiles = test.runfiles)]
 
 warm_run = rule(

@@ -1,0 +1,141 @@
+/** Whole outer commands, against a plain `sh_test` that starts a cold Bazel. */
+import { starlark } from "../../generator/render/quote.js";
+import { below, type Files } from "../harness/files.js";
+import { buildFile, child, moduleFile, outer } from "../harness/fixtures.js";
+import { succeeds } from "../harness/process.js";
+import type { Workspace } from "../harness/workspace.js";
+import { alternate, megabytes, printTable, ROUNDS, type Sample, seconds, times, withServerMemory } from "./measure.js";
+
+const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
+
+function oneTest(folder: string): Files {
+  return below(folder, {
+    "MODULE.bazel": "",
+    "BUILD.bazel": `sh_test(name = "${folder}", srcs = ["t.sh"])\n`,
+    "t.sh": `#!/bin/sh\necho ${folder}\n`,
+  });
+}
+
+function testOnce(workspace: Workspace, label: string): Promise<Sample> {
+  return withServerMemory("/_tmp/", workspace.bazel("test", "--nocache_test_results", label));
+}
+
+export async function childSpeed(workspace: Workspace): Promise<void> {
+  const { toolbox } = workspace;
+  workspace.reset(
+    outer(toolbox, {
+      "MODULE.bazel": moduleFile(
+        toolbox,
+        `bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel)}, prewarm = True)\n`,
+      ),
+      "BUILD.bazel": buildFile(`
+        load("@rules_shell//shell:sh_test.bzl", "sh_test")
+        SIX = ${starlark(SIX)}
+        [sh_test(name = "plain_" + w, srcs = ["plain.sh"], args = [w], data = glob([w + "/**"]), tags = ["exclusive"]) for w in SIX]
+        test_suite(name = "plain_six", tests = ["plain_" + w for w in SIX])
+
+        default_test_runner(name = "runner")
+        [bazel_integration_test(name = v, bazel_version = v, test_runner = ":runner", workspace_path = "w0") for v in ["new", "prewarmed"]]
+        bazel_integration_suite(name = "six", bazel_version = "new", test_runner = ":runner", workspace_paths = SIX)
+      `),
+      "plain.sh": `#!/bin/sh\ncd "$1" && ${toolbox.bazel} info && ${toolbox.bazel} test //...\n`,
+      ...Object.assign({}, ...SIX.map(oneTest)),
+    }),
+  );
+  await succeeds(workspace.bazel("build", "//:plain_six", "//:new", "//:six"));
+  const prewarming = await succeeds(workspace.bazel("build", "//:prewarmed"));
+  const firstWarm = await succeeds(workspace.bazel("run", "//:new.warm"));
+
+  let edits = 0;
+  const one = await alternate({
+    plain: () => testOnce(workspace, "//:plain_w0"),
+    ours: () => testOnce(workspace, "//:new"),
+    prewarmed: () => testOnce(workspace, "//:prewarmed"),
+    warm() {
+      workspace.append("w0/t.sh", `# edit ${++edits}\n`);
+      return withServerMemory("/cache/", workspace.bazel("run", "//:new.warm"));
+    },
+  });
+  await succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop"));
+  const six = await alternate(
+    { plain: () => testOnce(workspace, "//:plain_six"), suite: () => testOnce(workspace, "//:six") },
+    Math.min(ROUNDS, 3),
+  );
+
+  const row = (name: string, plain: Required<Sample>, ours: Required<Sample>, once = "") => [
+    name,
+    seconds(plain.seconds),
+    seconds(ours.seconds),
+    times(plain.seconds / ours.seconds),
+    `${megabytes(plain.megabytes)} / ${megabytes(ours.megabytes)}`,
+    once,
+  ];
+  const payback = Math.ceil(prewarming.seconds / (one.ours.seconds - one.prewarmed.seconds));
+  printTable(
+    "Child Bazel",
+    ["Case", "Plain", "Ours", "Speed-up", "Peak memory, plain / ours", "One-off cost"],
+    [
+      row("One sandboxed test", one.plain, one.ours),
+      row(
+        "With `prewarm = True`",
+        one.plain,
+        one.prewarmed,
+        `${seconds(prewarming.seconds)}, repaid after ${payback} tests`,
+      ),
+      row("Six workspaces in a suite", six.plain, six.suite),
+      row("Edit, then `.warm`", one.plain, one.warm, `${seconds(firstWarm.seconds)} for the first run`),
+    ],
+  );
+}
+
+/** Whether tuning for a short life loses on a child that has real work to do. */
+export async function largeChild(workspace: Workspace): Promise<void> {
+  const rows = [];
+  for (const count of [5_000, 50_000]) {
+    const targets = '[text(name = "t%d" % i, content = str(i)) for i in range(100)]';
+    const packages = Array.from({ length: count / 100 }, (_, index) => [
+      `p${index}/BUILD.bazel`,
+      `load("//:rules.bzl", "text")\n${targets}\n`,
+    ]);
+    const build = buildFile(
+      '[commands(name, ["build //..."], bazel_version = "new", tune = name == "tuned") for name in ["tuned", "untuned"]]',
+    );
+    workspace.reset(
+      outer(workspace.toolbox, { "BUILD.bazel": build, ...child("child", "", Object.fromEntries(packages)) }),
+    );
+    await succeeds(workspace.bazel("build", "//:all"));
+    const sides = { untuned: () => testOnce(workspace, "//:untuned"), tuned: () => testOnce(workspace, "//:tuned") };
+    const { tuned, untuned } = await alternate(sides, Math.min(ROUNDS, 3));
+    rows.push([
+      String(count),
+      ...[untuned, tuned].map((side) => `${seconds(side.seconds)}, ${megabytes(side.megabytes)}`),
+      times(untuned.seconds / tuned.seconds),
+    ]);
+  }
+  printTable("Tuning on a large child", ["Targets", "`tune = False`", "Tuned", "Speed-up"], rows);
+}
+
+/** Extracting the official 2.1.0 once, against extracting it in the test. */
+export async function extraction(workspace: Workspace): Promise<void> {
+  const build = buildFile(
+    'commands("shared", ["info release"])\ncommands("own", ["info release"], bazel_binary = "old_bazel")',
+  );
+  workspace.reset(
+    outer(workspace.toolbox, {
+      "BUILD.bazel": build,
+      old_bazel: { link: workspace.toolbox.oldBazel },
+      ...child("child"),
+    }),
+  );
+  await succeeds(workspace.bazel("build", "//:own"));
+  const fetching = await succeeds(workspace.bazel("build", "//:shared"));
+  const { own, shared } = await alternate({
+    own: () => testOnce(workspace, "//:own"),
+    shared: () => testOnce(workspace, "//:shared"),
+  });
+  printTable(
+    "Extracting Bazel 2.1.0",
+    ["In each test", "Once", "One-off cost"],
+    [[own, shared, fetching].map((side) => seconds(side.seconds))],
+  );
+}

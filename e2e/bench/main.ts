@@ -1,0 +1,41 @@
+/** `npm run bench [-- NAME...]` prints Markdown tables. It judges nothing, so no noisy minute can fail a build. */
+import { availableParallelism, totalmem } from "node:os";
+import { closeToolbox, openToolbox } from "../harness/toolbox.js";
+import { Workspace } from "../harness/workspace.js";
+import { childSpeed, extraction, largeChild } from "./child-speed.js";
+import { generatorScale } from "./generator-scale.js";
+import { deletedPackages, patchedRepository, sourceTree, staging } from "./large-trees.js";
+
+const BENCHMARKS = new Map([
+  ["child", childSpeed],
+  ["large-child", largeChild],
+  ["extraction", extraction],
+  ["staging", staging],
+  ["source-tree", sourceTree],
+  ["patched", patchedRepository],
+  ["tools", deletedPackages],
+  ["generator", generatorScale],
+]);
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : [...BENCHMARKS.keys()];
+const unknown = names.find((name) => !BENCHMARKS.has(name));
+if (unknown) {
+  console.error(`There is no benchmark "${unknown}". Choose from: ${[...BENCHMARKS.keys()].join(", ")}.`);
+  process.exit(2);
+}
+
+const toolbox = openToolbox();
+console.log(
+  `Bazel ${toolbox.version} on ${process.platform}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB.`,
+);
+try {
+  for (const name of names) {
+    console.error(name);
+    // The outer server runs with Bazel's own settings, as a user's does.
+    const workspace = new Workspace(toolbox, name, []);
+    await BENCHMARKS.get(name)?.(workspace);
+    if (workspace.hasStarted) await workspace.bazel("shutdown");
+  }
+} finally {
+  closeToolbox(toolbox);
+}

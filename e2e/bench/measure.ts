@@ -1,0 +1,74 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { markdownTable } from "../../generator/render/quote.js";
+import { type Result, succeeds } from "../harness/process.js";
+
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+
+export interface Sample {
+  seconds: number;
+  megabytes?: number;
+}
+
+export type Side = () => Promise<Sample>;
+
+export function median(values: readonly number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
+}
+
+/** Runs the sides in turn, so that a slow minute hits all of them, and returns each side's medians. */
+export async function alternate<Name extends string>(sides: Record<Name, Side>, rounds = ROUNDS) {
+  const samples = new Map<string, Sample[]>();
+  for (let round = 1; round <= rounds; round++) {
+    for (const [name, side] of Object.entries<Side>(sides)) {
+      const sample = await side();
+      samples.set(name, [...(samples.get(name) ?? []), sample]);
+      console.error(`  round ${round} of ${rounds}, ${name}: ${seconds(sample.seconds)}`);
+    }
+  }
+  const medians = [...samples].map(([name, all]) => [
+    name,
+    {
+      seconds: median(all.map((one) => one.seconds)),
+      megabytes: median(all.map((one) => one.megabytes ?? Number.NaN)),
+    },
+  ]);
+  return Object.fromEntries(medians) as Record<Name, Required<Sample>>;
+}
+
+/** Adds the peak resident memory of the Bazel server whose command line holds `mark`. Only Linux tells it. */
+export async function withServerMemory(mark: string, command: Promise<Result>): Promise<Sample> {
+  let megabytes = Number.NaN;
+  const read = (pid: string, file: string) => {
+    try {
+      return readFileSync(`/proc/${pid}/${file}`, "latin1");
+    } catch {
+      return "";
+    }
+  };
+  let server: string | undefined;
+  const isServer = (pid: string) => /^bazel\(/.test(read(pid, "cmdline")) && read(pid, "cmdline").includes(mark);
+  const timer = setInterval(() => {
+    if (process.platform !== "linux") return;
+    if (!server || !isServer(server)) server = readdirSync("/proc").find(isServer);
+    const kilobytes = Number(/VmHWM:\s*(\d+)/.exec(read(server ?? "", "status"))?.[1]);
+    if (kilobytes) megabytes = Math.max(megabytes || 0, kilobytes / 1024);
+  }, 100);
+  const { seconds } = await succeeds(command).finally(() => clearInterval(timer));
+  return { seconds, megabytes };
+}
+
+export const seconds = (value: number) => `${value.toFixed(value < 10 ? 2 : 1)} s`;
+export const megabytes = (value: number) => (Number.isNaN(value) ? "" : `${Math.round(value)} MB`);
+export const times = (value: number) => `${value.toFixed(value < 10 ? 2 : 1)}x`;
+
+export function printTable(title: string, headings: readonly string[], rows: readonly (readonly string[])[]): void {
+  console.log(`\n## ${title}\n\n${markdownTable(headings, rows)}`);
+}
+
+/** `count` small files, a hundred to a folder. */
+export function manyFiles(count: number, name = (index: number) => `f${index}.txt`): Record<string, string> {
+  const path = (index: number) => `d${Math.floor(index / 10_000)}/d${Math.floor(index / 100)}/${name(index)}`;
+  return Object.fromEntries(Array.from({ length: count }, (_, index) => [path(index), `file ${index}\n`]));
+}

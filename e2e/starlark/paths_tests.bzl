@@ -1,0 +1,28 @@
+"""Tests of paths and glob patterns."""
+
+# buildifier: disable=bzl-visibility
+load("@rules_bazel_integration_test//bazel_integration_test/private:globs.bzl", "globs")
+
+# buildifier: disable=bzl-visibility
+load("@rules_bazel_integration_test//bazel_integration_test/private:relative_paths.bzl", "relative_paths")
+load(":cases.bzl", "table_test")
+
+globs_test = table_test(lambda pattern, path: globs.covers(globs.start([pattern]), path), [
+    ("docs/**", "docs", True),
+    ("docs/**", "docs/a/b.md", True),
+    ("docs/**", "src/docs", False),
+    ("**/.git", ".git", True),
+    ("**/.git", "a/b/.git", True),
+    ("**/.git", "a/.github", False),
+    ("*.log", "a/b.log", False),
+    ("a/**/b*c*d", "a/x/y/bzczd", True),
+    ("ab*ba", "aba", False),
+])
+
+normalize_test = table_test(relative_paths.normalize, [
+    (".", ""),
+    ("./a//b/", "a/b"),
+    ("a/../b", "b"),
+    ("a/../..", None),
+    ("/a", None),
+])

@@ -1,0 +1,225 @@
+import { existsSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { beforeAll, describe, expect, inject, it } from "vitest";
+import { failed, junitCases, logOf, passed } from "../harness/expectations.js";
+import { writeFiles } from "../harness/files.js";
+import { buildFile, child, outer, script } from "../harness/fixtures.js";
+import { processesWith, run, succeeds, until } from "../harness/process.js";
+import { Workspace } from "../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const home = join(toolbox.scratch, "home");
+const STALE_LOCK = '{"lockFileVersion": 1, "stale": true}';
+const MARK = `-Dleftover=${process.pid}`;
+
+beforeAll(() => {
+  writeFiles(home, { ".bazelrc": "common --no_such_flag\n" });
+  // As in a real one, links lead from it back to the workspace and its parent.
+  const execroot = join(toolbox.scratch, "execroot");
+  writeFiles(execroot, {
+    "external/parent": { link: workspace.root },
+    "pkg/BUILD.bazel": "fail()",
+    self: { link: "." },
+  });
+  workspace.reset(
+    outer(toolbox, {
+      "BUILD.bazel": buildFile(`
+        [check(name, "vandal.sh", bazel_version = "new", data = ["parent.txt"], tags = tags) for name, tags in {"sandboxed": [], "unsandboxed": ["no-sandbox"]}.items()]
+        check("links", isolate = False)
+        check("copies", "links.sh")
+        commands("home", ["info release"], env = {"HOME": "${home}"}, env_inherit = [])
+        commands("home_restored", ["info release"], env = {"HOME": "${home}"}, env_inherit = [], startup_options = "--home_rc")
+        commands("runfiles", ["run //:finds_its_data", "build //..."])
+        check("crash")
+
+        [
+            commands(name + suffix, ["build //:hello", last], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
+            for name, last in {"passes": "info", "fails": "build //:missing", "hangs": "run //:hangs"}.items()
+            for suffix, tags in {"": [], "_unsandboxed": ["no-sandbox"]}.items()
+        ]
+        check("stubborn", startup_options = "--host_jvm_args=${MARK}", tags = ["manual"])
+        [commands("side_by_side_%d" % n, ["build //:hello"], tags = integration_test_utils.PARALLEL_TAGS) for n in range(6)]
+        test_suite(name = "side_by_side", tests = ["side_by_side_%d" % n for n in range(6)], tags = ["manual"])
+        scenario("manifest", [step.bazel("build //:hello"), step.file("bazel-bin/hello.txt", golden = "a golden"), step.file("a b/c d.txt")], tags = ["manual", "no-sandbox"])
+      `),
+      "parent.txt": "parent\n",
+      "a golden": "hello",
+      "vandal.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        echo 'use_repo(use_extension("//:extension.bzl", "extension"), "made")' >>MODULE.bazel
+        echo 'made = repository_rule(lambda rctx: rctx.file("BUILD", ""))' >extension.bzl
+        echo 'extension = module_extension(lambda _: made(name = "made"))' >>extension.bzl
+        "$BIT_BAZEL_BINARY" query @made//:all
+        if grep -q stale MODULE.bazel.lock; then exit 1; fi
+        echo more >>../parent.txt
+        echo other >rules.bzl
+        rm -r "a b"
+      `),
+      "links.sh": script('test -L "$BIT_WORKSPACE_DIR/BUILD.bazel"\n'),
+      "crash.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        pid=$("$BIT_BAZEL_BINARY" info server_pid)
+        kill -SEGV "$pid"
+        while kill -0 "$pid" 2>/dev/null && [[ $(ps -o stat= -p "$pid") != Z* ]]; do sleep 0.1; done
+        exit 1
+      `),
+      "stubborn.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        "$BIT_BAZEL_BINARY" --output_base "$TEST_TMPDIR/own" info server_pid
+        "$BIT_BAZEL_BINARY" info server_pid
+      `),
+      ...child(
+        "child",
+        `
+        text(name = "hello", content = "hello")
+        script(name = "hangs", code = "echo hanging now; sleep 600")
+        script(name = "finds_its_data", data = ["data.txt"], code = 'ls "\${RUNFILES_DIR:-\${TEST_SRCDIR:-\${JAVA_RUNFILES:-$0.runfiles}}}"/*/data.txt')
+        `,
+        {
+          "data.txt": "",
+          "a b/c d.txt": "",
+          "MODULE.bazel.lock": STALE_LOCK,
+          "bazel-child": { link: execroot },
+          "bazel-out": { link: "nowhere" },
+        },
+      ),
+    }),
+  );
+});
+
+describe("a test", () => {
+  let outcome;
+
+  beforeAll(async () => {
+    outcome = await workspace.test("//:all");
+  });
+
+  it("never changes the real sources, with or without the sandbox", () => {
+    passed(outcome("sandboxed"));
+    passed(outcome("unsandboxed"));
+    expect(outcome("unsandboxed").strategy).toBe("local");
+    expect(["parent.txt", "child/MODULE.bazel.lock", "child/a b/c d.txt"].map((path) => workspace.read(path))).toEqual([
+      "parent\n",
+      STALE_LOCK,
+      "",
+    ]);
+    expect(workspace.read("child/rules.bzl")).toContain("def _text_impl");
+  });
+
+  it("gets symlinks only with isolate = False", () => {
+    passed(outcome("links"));
+    failed(outcome("copies"));
+  });
+
+  it("ignores the home .bazelrc unless it asks for it", () => {
+    passed(outcome("home"));
+    expect(failed(outcome("home_restored"))).toContain("--no_such_flag");
+  });
+
+  it("hides the outer runfiles from the child's programs, and is not harmed by bazel-* links", () => {
+    expect(passed(outcome("runfiles"))).toContain("finds_its_data.runfiles/__main__/data.txt");
+  });
+
+  it("keeps the server's log after a crash", () => {
+    failed(outcome("crash"));
+    expect(workspace.read("bazel-testlogs/crash/test.outputs/child/server/jvm.out")).toContain("SIGSEGV");
+  });
+
+  it("finds its files without a runfiles tree", async () => {
+    const manifest = await workspace.test("--noenable_runfiles", "//:manifest", "//:fails_unsandboxed");
+    passed(manifest("manifest"));
+    expect(failed(manifest("fails_unsandboxed"))).toContain("no such target");
+    expect(existsSync(workspace.path("bazel-bin/manifest.runfiles/_main/child"))).toBe(false);
+  });
+});
+
+describe("no child server is left", () => {
+  /** Notes each server's process id while the command runs, and returns those that outlive it. */
+  async function survivorsOf(running, expected, whenSeen = () => {}) {
+    const seen = new Set();
+    let hasEnded = false;
+    running.finally(() => {
+      hasEnded = true;
+    });
+    await until(`${expected} servers`, async () => {
+      for (const pid of await processesWith(`${MARK} -`)) seen.add(pid);
+      return seen.size >= expected || hasEnded;
+    });
+    expect(seen.size).toBeGreaterThanOrEqual(expected);
+    await whenSeen();
+    const result = await running;
+    const left = await processesWith(`${MARK} -`);
+    return { result, survivors: left.filter((pid) => seen.has(pid)) };
+  }
+
+  it("after a pass or a failure", async () => {
+    const { result, survivors } = await survivorsOf(
+      workspace.test("//:passes", "//:passes_unsandboxed", "//:fails", "//:fails_unsandboxed"),
+      4,
+    );
+    expect(survivors).toEqual([]);
+    expect(["passes", "passes_unsandboxed", "fails", "fails_unsandboxed"].map((name) => result(name).status)).toEqual([
+      "PASSED",
+      "PASSED",
+      "FAILED",
+      "FAILED",
+    ]);
+  });
+
+  it("after a timeout, which the JUnit file records", async () => {
+    const { result, survivors } = await survivorsOf(
+      workspace.test("--test_timeout=12", "//:hangs", "//:hangs_unsandboxed"),
+      2,
+    );
+    expect(survivors).toEqual([]);
+    for (const name of ["hangs", "hangs_unsandboxed"]) {
+      expect(logOf(result(name), "TIMEOUT")).toContain("it was interrupted");
+      expect(junitCases(result(name).xml).join()).toContain(": failed");
+    }
+  });
+
+  it.each(["hangs", "hangs_unsandboxed"])("after Ctrl-C in %s, whose output streams", async (name) => {
+    const strategy = name === "hangs" ? "sandboxed" : "local";
+    const running = workspace.start([
+      "test",
+      "--test_output=streamed",
+      `--strategy=TestRunner=${strategy}`,
+      `//:${name}`,
+    ]);
+    const { survivors } = await survivorsOf(running.result, 1, async () => {
+      await until("the streamed line", () => running.outputSoFar().includes("hanging now\n"));
+      running.child.kill("SIGINT");
+    });
+    expect(survivors).toEqual([]);
+  });
+
+  it("under bazel run, where Bazel ends nothing for us, even with the runner's own output base", async () => {
+    const { result, survivors } = await survivorsOf(workspace.bazel("run", "//:stubborn"), 2);
+    expect([result.status, survivors]).toEqual([0, []]);
+  });
+
+  it("and no folder resists deletion", async () => {
+    const found = await succeeds(
+      run("find", [workspace.outputBase, "-path", "*/_tmp/*", "-type", "d", "-path", "*/bit.*", "-print0"]),
+    );
+    const folders = found.stdout.split("\0").slice(0, -1);
+    expect(folders.length).toBeGreaterThan(10);
+    expect(folders.filter((folder) => (statSync(folder).mode & 0o700) !== 0o700)).toEqual([]);
+  });
+});
+
+it("six tests, run side by side ten times over, never collide", async () => {
+  const outcome = await workspace.test(
+    "--runs_per_test=10",
+    "--local_resources=cpu=12",
+    "--jobs=6",
+    "--local_test_jobs=6",
+    "//:side_by_side",
+  );
+  for (let index = 0; index < 6; index++) {
+    passed(outcome(`side_by_side_${index}`));
+    expect(outcome(`side_by_side_${index}`).attempts).toHaveLength(10);
+  }
+  expect(outcome.result.output).toMatch(/6 actions(,| running)/);
+});

@@ -1,0 +1,57 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { copyCheckout, emptyFolder, writeFiles } from "../harness/files.js";
+import { serveLockedPackages } from "../harness/npm-registry.js";
+import { fails, run, succeeds } from "../harness/process.js";
+
+const { scratch } = inject("toolbox");
+const source = join(scratch, "package-source");
+
+const registry = await serveLockedPackages();
+afterAll(() => registry.close());
+
+const env = {
+  npm_config_registry: registry.url,
+  npm_config_noproxy: "127.0.0.1",
+  npm_config_audit: "false",
+  npm_config_update_notifier: "false",
+};
+const sh = (cwd, line) => run("bash", ["-ec", line], { cwd, env });
+
+beforeAll(async () => {
+  copyCheckout(emptyFolder(source));
+  await succeeds(
+    sh(source, "git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm source"),
+  );
+});
+
+it.each([
+  ["npm pack", async () => join(source, (await succeeds(sh(source, "npm ci >&2 && npm pack --silent"))).stdout.trim())],
+  ["a git URL", async () => `git+${pathToFileURL(source)}`],
+])("installed from %s, it generates, releases and offers its API", async (_, obtain) => {
+  const project = emptyFolder(join(scratch, "package-user"));
+  writeFiles(project, {
+    "package.json": '{"type": "module"}',
+    "api.ts": `
+      import { defineRuleset, type OutputFiles, renderRuleset } from "bazel-rulegen";
+      const files: OutputFiles = renderRuleset(defineRuleset({ module: { name: "by_api" }, features: ["tools"] }));
+      console.log(files.get("MODULE.bazel")?.content, files.get("tools/create_scratch_dir.sh")?.mode.toString(8));
+    `,
+    "wrong.ts": 'import { defineRuleset } from "bazel-rulegen";\ndefineRuleset({ features: ["tool"] });\n',
+  });
+  await succeeds(sh(project, `npm install ${await obtain()}`));
+  expect(readdirSync(join(project, "node_modules/@bazel"))).toEqual(["buildifier"]);
+
+  await succeeds(sh(project, `npx rulegen check --out ${source}/rules_out`));
+  await succeeds(
+    sh(project, "npx rulegen init && npx rulegen generate && npx rulegen release --version 1.0.0 --out site"),
+  );
+  expect(readFileSync(join(project, "rules_out/defs.bzl"), "utf8")).toContain("greeting_repository");
+  expect(existsSync(join(project, "site/my_testing-v1.0.0.tar.gz"))).toBe(true);
+
+  const tsc = `${join(import.meta.dirname, "../../node_modules/.bin/tsc")} --strict --module nodenext --target es2022 --types node`;
+  expect((await succeeds(sh(project, `${tsc} api.ts && node api.js`))).stdout).toMatch(/name = "by_api"[\s\S]* 755/);
+  expect(await fails(sh(project, `${tsc} --skipLibCheck wrong.ts`))).toContain(`Did you mean '"tools"'`);
+});

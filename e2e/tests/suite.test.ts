@@ -1,0 +1,108 @@
+import { beforeAll, describe, expect, inject, it } from "vitest";
+import { failed, junitCases, passed } from "../harness/expectations.js";
+import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../harness/fixtures.js";
+import { Workspace } from "../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+
+/** Its repository rule reads a file without telling Bazel, which a reused server would not notice by itself. */
+function suiteCase(path, name, targets = "") {
+  const up = path.replace(/[^/]+/g, "..");
+  return child(`project/${path}`, `text(name = "${name}")\nscript_test(name = "t", code = "exit 0")\n${targets}`, {
+    name,
+    "MODULE.bazel": `bazel_dep(name = "parent")\nlocal_path_override(module_name = "parent", path = "${up}")\nuse_repo_rule("@parent//:peek.bzl", "peek")(name = "peeked")`,
+    "WORKSPACE.bzlmod": "",
+  });
+}
+
+const ALL =
+  'source_tree = "@sources", tags = [], workspace_paths = ["a", "examples/broken", "examples/deep/er/c", "examples/d d"]';
+
+describe("bazel_integration_suite", () => {
+  let outcome;
+
+  beforeAll(async () => {
+    workspace.reset({
+      ...outer(toolbox, {}),
+      "MODULE.bazel": moduleFile(
+        toolbox,
+        useRepoRule("source_tree"),
+        'source_tree(name = "sources", path = "project")',
+      ),
+      ".bazelignore": "project\n",
+      "BUILD.bazel": buildFile(`
+        sh_binary(name = "runner", srcs = ["runner.sh"])
+        bazel_integration_suite(name = "suite", bazel_version = "new", test_runner = ":runner", ${ALL})
+
+        default_test_runner(name = "quick", bazel_cmds = ["--version"])
+        bazel_integration_suite(name = "sharded", bazel_version = "old", test_runner = ":quick", shard_count = 3, ${ALL})
+        bazel_integration_suite(name = "filtered", bazel_version = "old", test_runner = ":quick", ${ALL})
+      `),
+      "runner.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        echo "server $("$BIT_BAZEL_BINARY" info server_pid)"
+        bin=$("$BIT_BAZEL_BINARY" info bazel-bin)
+        for leftover in litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter" "$bin"/*.txt bazel-bin; do test ! -e "$leftover"; done
+        touch litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter"
+        "$BIT_BAZEL_BINARY" test //... @parent//...
+        [[ $("$BIT_BAZEL_BINARY" query @peeked//:all) == "@peeked//:$(cat name)" ]]
+      `),
+      "project/MODULE.bazel": 'module(name = "parent")',
+      "project/.bazelignore": "a\nexamples",
+      "project/BUILD.bazel": 'filegroup(name = "parent")',
+      "project/peek.bzl": `
+        def _impl(rctx):
+            name = rctx.execute(["cat", rctx.workspace_root.get_child("name")]).stdout
+            rctx.file("BUILD.bazel", "filegroup(name = '%s')" % name)
+        peek = repository_rule(_impl)
+      `,
+      ...suiteCase("a", "a"),
+      ...suiteCase("examples/broken", "b", 'script_test(name = "bad", code = "echo b is broken; exit 1")'),
+      ...suiteCase("examples/deep/er/c", "c"),
+      ...suiteCase("examples/d d", "d"),
+    });
+    outcome = await workspace.test("//:suite", "//:sharded");
+  });
+
+  it("runs every case at any depth, even after a failure, and leaves nothing of one to the next", () => {
+    const log = failed(outcome("suite"));
+    expect(junitCases(outcome("suite").xml), log).toEqual([
+      "a: passed",
+      "examples/broken: failed",
+      "examples/deep/er/c: passed",
+      "examples/d d: passed",
+    ]);
+    expect(log).toMatch(
+      /--test_filter=examples\/broken\n[\s\S]*3 of 4 workspaces passed.\nFAILED: examples\/broken\n$/,
+    );
+    expect(log).not.toContain("(cached)");
+    expect(workspace.read("bazel-testlogs/suite/test.outputs/cases/examples/broken/testlogs/bad/test.log")).toContain(
+      "b is broken",
+    );
+  });
+
+  it("uses one server", () => {
+    const servers = outcome("suite").log.match(/^server \d+$/gm);
+    expect([servers.length, new Set(servers).size]).toEqual([4, 1]);
+  });
+
+  it("gives each case to exactly one shard", () => {
+    passed(outcome("sharded"));
+    expect(
+      outcome("sharded")
+        .attempts.map(({ xml }) => junitCases(xml).join())
+        .sort(),
+    ).toEqual(["a: passed,examples/d d: passed", "examples/broken: passed", "examples/deep/er/c: passed"]);
+  });
+
+  it("takes a path or a pattern in --test_filter, and fails if nothing matches", async () => {
+    const filtered = async (filter) => (await workspace.test(`--test_filter=${filter}`, "//:filtered"))("filtered");
+    expect(junitCases((await filtered("a")).xml)).toEqual(["a: passed"]);
+    expect(junitCases((await filtered("broken|/c$")).xml)).toEqual([
+      "examples/broken: passed",
+      "examples/deep/er/c: passed",
+    ]);
+    expect(failed(await filtered("nothing"))).toContain("matches none of: a examples/broken");
+  });
+});

@@ -1,0 +1,122 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, it } from "vitest";
+import { writeFiles } from "../../e2e/harness/files.js";
+import { run, start, until } from "../../e2e/harness/process.js";
+import { project, RULEGEN, snapshot } from "../testing/project.js";
+
+const rulegen = (cwd, ...args) => run(process.execPath, [...RULEGEN, ...args], { cwd });
+
+it("generates the default ruleset, and check tells it from a drifted one", async () => {
+  const folder = project();
+  expect((await rulegen(folder, "generate")).stdout).toMatch(/^rules_bazel_integration_test: \d+ files in rules_out/);
+  expect((await rulegen(folder, "check")).status).toBe(0);
+  writeFiles(folder, { "rules_out/extensions.bzl": "edited\n" });
+  expect(await rulegen(folder, "check")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("\n-edited\n"),
+    stderr: "\n1 file out of date. Run: rulegen generate\n",
+  });
+});
+
+it("starts a project in either format, and both generate the same files", async () => {
+  const folder = project();
+  const generated = async (format) => {
+    await rulegen(folder, "init", format, "--format", format);
+    expect(await rulegen(join(folder, format), "generate")).toMatchObject({ status: 0, stderr: "" });
+    return snapshot(join(folder, format, "rules_out"));
+  };
+  const [ts, yaml] = await Promise.all(["ts", "yaml"].map(generated));
+  expect(ts).toEqual(yaml);
+  expect(await rulegen(folder, "init", "ts", "--format", "yaml")).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("exists already"),
+  });
+});
+
+it("lists and ejects templates, and never overwrites one", async () => {
+  const folder = project();
+  expect((await rulegen(folder, "eject")).stdout).toContain("\nintegration_tests/launcher.sh.hbs\n");
+  await rulegen(folder, "eject", "launcher.sh", "--to", "mine");
+  expect(readFileSync(join(folder, "mine/integration_tests/launcher.sh.hbs"), "utf8")).toContain("{{> partials/");
+  expect((await rulegen(folder, "eject", "launcher.sh", "--to", "mine")).status).toBe(1);
+});
+
+it("shows a bad spec's line with a caret, exits 2 and writes nothing", async () => {
+  const folder = project({ "ruleset.spec.yaml": "features: [tool]\n" });
+  expect(await rulegen(folder, "generate")).toMatchObject({
+    status: 2,
+    stderr: `ruleset.spec.yaml:1:12: features[0]: unknown value "tool"
+  | features: [tool]
+  |            ^
+  Did you mean "tools"?
+
+1 error. Nothing was written.
+`,
+  });
+  expect(readdirSync(folder)).toEqual(["ruleset.spec.yaml"]);
+});
+
+it("exits 2 for bad usage, without a stack trace", async () => {
+  const folder = project({ "ruleset.spec.yaml": "", "ruleset.spec.json": "{}" });
+  const CASES = [
+    [["generat"], "Did you mean generate?"],
+    [["generate", "--out="], "--out"],
+    [["generate"], "Keep one, or choose with --spec."],
+    [["eject", "launchr.sh"], 'Did you mean "launcher.sh"?'],
+    [["release", "--version", "1..0", "--out", "x"], 'Bazel refuses "1..0" as a version'],
+  ];
+  const results = await Promise.all(CASES.map(([args]) => rulegen(folder, ...args)));
+  for (const [index, { status, stderr }] of results.entries()) {
+    expect([status, stderr]).toEqual([2, expect.stringContaining(CASES[index][1])]);
+    expect(stderr).not.toContain("    at ");
+  }
+});
+
+it("has examples in its help", async () => {
+  expect((await rulegen(project(), "release", "--help")).stdout).toMatch(/Examples:\n +rulegen release --version/);
+});
+
+it("releases the same bytes under any umask and time zone, keeping a version's digits", async () => {
+  const folder = project({ "ruleset.spec.yaml": "features: [tools]" });
+  const release = (out, umask, TZ) =>
+    run(
+      "sh",
+      [
+        "-c",
+        `umask ${umask}; exec "$@"`,
+        "sh",
+        process.execPath,
+        ...RULEGEN,
+        "release",
+        "--version",
+        "1.10",
+        "--out",
+        out,
+      ],
+      { cwd: folder, env: { TZ } },
+    );
+  await Promise.all([release("a", "022", "UTC"), release("b", "077", "Pacific/Chatham")]);
+  const [a, b] = ["a", "b"].map((out) => readFileSync(join(folder, out, "rules_bazel_integration_test-v1.10.tar.gz")));
+  expect(a.equals(b)).toBe(true);
+});
+
+it("watches the spec and its templates, and outlives a mistake", async () => {
+  const spec = "features: []\ntemplates: t\nfiles: [{path: a.txt, template: a.hbs}]\n";
+  const folder = project({ "ruleset.spec.yaml": spec, "t/a.hbs": "one" });
+  const output = join(folder, "rules_out/a.txt");
+  const shows = (text) => until(text, () => existsSync(output) && readFileSync(output, "utf8") === text, 30);
+  const watcher = start(process.execPath, [...RULEGEN, "generate", "--watch"], { cwd: folder });
+  try {
+    await shows("one");
+    writeFiles(folder, { "ruleset.spec.yaml": `${spec}typo: 1` });
+    await until("the error", () => watcher.outputSoFar().includes('unknown key "typo"'), 30);
+    writeFiles(folder, { "ruleset.spec.yaml": `${spec}module: {name: acme}`, "t/a.hbs": "{{module.name}}" });
+    await shows("acme");
+    writeFiles(folder, { "t/a.hbs": "three" });
+    await shows("three");
+  } finally {
+    watcher.child.kill("SIGINT");
+  }
+  expect((await watcher.result).status).toBe(130);
+});
