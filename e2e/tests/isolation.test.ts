@@ -39,7 +39,7 @@ beforeAll(() => {
             for suffix, tags in {"": [], "_unsandboxed": ["no-sandbox"]}.items()
         ]
         check("stubborn", startup_options = "--host_jvm_args=${MARK}", tags = ["manual"])
-        [commands("side_by_side_%d" % n, ["build //:hello"], tags = integration_test_utils.PARALLEL_TAGS) for n in range(6)]
+        [commands("side_by_side_%d" % n, ["query //:hello"], tags = integration_test_utils.PARALLEL_TAGS) for n in range(6)]
         test_suite(name = "side_by_side", tests = ["side_by_side_%d" % n for n in range(6)], tags = ["manual"])
         scenario("manifest", [step.bazel("build //:hello"), step.file("bazel-bin/hello.txt", golden = "a golden"), step.file("a b/c d.txt")], tags = ["manual", "no-sandbox"])
       `),

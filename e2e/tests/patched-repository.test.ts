@@ -284,7 +284,7 @@ describe.each([
   const BUILD = `genrule(name = "all_text", srcs = ["@${name}//:files"], outs = ["all.txt"], cmd = "grep -a . $(SRCS) >$@")`;
 
   /** Returns whether the change refetched, and every line of every file. */
-  async function after(change) {
+  async function buildWith(change) {
     if (typeof change === "function") change();
     else workspace.write(change);
     const { output } = await succeeds(workspace.bazel("build", DEBUG, "//:all_text"));
@@ -316,7 +316,7 @@ describe.each([
     await once(socket, "listening");
     renameSync(join(toolbox.scratch, "socket"), workspace.path("lib/other/socket"));
     socket.close();
-    const { text } = await after({});
+    const { text } = await buildWith({});
     expect(text).toContain("include/a.txt:nine");
     expect(text).not.toMatch(/\.git|docs|bazel-(out|loop)/);
   });
@@ -330,11 +330,11 @@ describe.each([
       "lib/docs/page": "x",
       "lib/docs/new": "",
     };
-    expect((await after(changes)).refetched).toBe(false);
+    expect((await buildWith(changes)).refetched).toBe(false);
   });
 
   it("shows an edit to an untouched file", async () => {
-    const { refetched, text } = await after({
+    const { refetched, text } = await buildWith({
       "lib/other/deep/b.txt": "edited\n",
       "lib/src/run.sh": "#!/bin/sh\nedited\n",
     });
@@ -343,20 +343,24 @@ describe.each([
   });
 
   it("shows an edit to a patched file, the patch and an overlay", async () => {
-    expect((await after({ "lib/src/a.txt": lines(...NUMBERS, "appended") })).text).toMatch(
+    expect((await buildWith({ "lib/src/a.txt": lines(...NUMBERS, "appended") })).text).toMatch(
       /src\/a.txt:nine[\s\S]*src\/a.txt:appended/,
     );
-    expect((await after({ "fix.patch": workspace.read("fix.patch").replace("+nine", "+neun") })).text).toContain(
+    expect((await buildWith({ "fix.patch": workspace.read("fix.patch").replace("+nine", "+neun") })).text).toContain(
       "src/a.txt:neun",
     );
-    expect((await after({ "config.h": "second\n" })).text).toContain("config.h:second");
+    expect((await buildWith({ "config.h": "second\n" })).text).toContain("config.h:second");
   });
 
   it.each(["src", "other/deep"])("shows a file added, renamed and deleted in %s", async (folder) => {
     const at = (file) => workspace.path(`lib/${folder}/${file}`);
-    expect((await after(() => cpSync(workspace.path("config.h"), at("added")))).text).toContain(`${folder}/added:`);
-    const { text } = await after(() => renameSync(at("added"), at("renamed")));
+    expect((await buildWith(() => cpSync(workspace.path("config.h"), at("added")))).text).toContain(`${folder}/added:`);
+    const { text } = await buildWith(() => renameSync(at("added"), at("renamed")));
     expect([text.includes("/added:"), text.includes("/renamed:")]).toEqual([false, true]);
-    expect((await after(() => remove(at("renamed")))).text).not.toContain("/renamed:");
+    expect((await buildWith(() => remove(at("renamed")))).text).not.toContain("/renamed:");
+  });
+
+  it("shows that a watched folder was deleted", async () => {
+    expect((await buildWith(() => remove(workspace.path("lib/other")))).text).not.toContain("b.txt");
   });
 });

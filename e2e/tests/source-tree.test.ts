@@ -108,7 +108,9 @@ describe("source_tree", () => {
     });
     expect(failed(await testUser())).toContain("no such target '@outer//rules/new:missing'");
     remove(workspace.path("examples/user/new"));
-    expect(await testUser()).toMatchObject({ status: "PASSED", refetched: true });
+    // Without --keep_going, which would hide an error about the folder that is gone.
+    await succeeds(workspace.bazel("build", "//:user"));
+    passed(await testUser());
   });
 
   it("lists the workspaces when workspace_path is none of them", async () => {

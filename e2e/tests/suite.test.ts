@@ -11,7 +11,9 @@ function suiteCase(path, name, targets = "") {
   const up = path.replace(/[^/]+/g, "..");
   return child(`project/${path}`, `text(name = "${name}")\nscript_test(name = "t", code = "exit 0")\n${targets}`, {
     name,
-    "MODULE.bazel": `bazel_dep(name = "parent")\nlocal_path_override(module_name = "parent", path = "${up}")\nuse_repo_rule("@parent//:peek.bzl", "peek")(name = "peeked")`,
+    "MODULE.bazel": `bazel_dep(name = "parent")\nlocal_path_override(module_name = "parent", path = "${up}")\nuse_repo_rule("@parent//:peek.bzl", "peek")(name = "peeked")
+use_repo(use_extension("@parent//:peek.bzl", "peeking"), "by_extension")
+use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "new_local_repository")(name = "unchanged", path = "${toolbox.ruleset}/docs", build_file_content = "filegroup(name = 'docs')")`,
     "WORKSPACE.bzlmod": "",
   });
 }
@@ -45,8 +47,8 @@ describe("bazel_integration_suite", () => {
         bin=$("$BIT_BAZEL_BINARY" info bazel-bin)
         for leftover in litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter" "$bin"/*.txt bazel-bin; do test ! -e "$leftover"; done
         touch litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter"
-        "$BIT_BAZEL_BINARY" test //... @parent//...
-        [[ $("$BIT_BAZEL_BINARY" query @peeked//:all) == "@peeked//:$(cat name)" ]]
+        "$BIT_BAZEL_BINARY" test //... @parent//... @unchanged//:docs
+        [[ $("$BIT_BAZEL_BINARY" query @peeked//:all + @by_extension//:all | cut -d: -f2 | sort -u) == "$(cat name)" ]]
       `),
       "project/MODULE.bazel": 'module(name = "parent")',
       "project/.bazelignore": "a\nexamples",
@@ -56,6 +58,7 @@ describe("bazel_integration_suite", () => {
             name = rctx.execute(["cat", rctx.workspace_root.get_child("name")]).stdout
             rctx.file("BUILD.bazel", "filegroup(name = '%s')" % name)
         peek = repository_rule(_impl)
+        peeking = module_extension(lambda _: peek(name = "by_extension"))
       `,
       ...suiteCase("a", "a"),
       ...suiteCase("examples/broken", "b", 'script_test(name = "bad", code = "echo b is broken; exit 1")'),

@@ -33,6 +33,8 @@ without a refetch. \`patch_cmds\` and \`patch_tool\` could write anywhere, so wi
     build_file: attr.label({ doc: "Becomes the root `BUILD.bazel`, before patching.", allow_single_file: true }),
     build_file_content: attr.string({ doc: "The same, as text." }),
   },
+  // Also keeps Bazel 7 from failing, for good, on a watched folder that was deleted: it checks no record of a local rule.
+  local: true,
   implementation: "local_patched_repository/local_patched_repository.bzl.hbs",
 });
 

@@ -13,6 +13,8 @@ go, not when their content changes. \`bazel-*\` links, sockets and dangling link
     exclude: attr.string_list({ doc: "Glob patterns to leave out." }),
     default_exclude: attr.string_list({ doc: "Also left out.", default: ["**/.git", "**/node_modules"] }),
   },
+  // Also keeps Bazel 7 from failing, for good, on a watched folder that was deleted: it checks no record of a local rule.
+  local: true,
   implementation: "source_tree/source_tree.bzl.hbs",
 });
 

@@ -444,15 +444,12 @@ find_output_bases() {
   done
 }
 
-# is_server_of PID OUTPUT_BASE: a pid file may be stale, and its number in use by another program.
-is_server_of() {
-  local command
+command_line_of() {
   if [[ -d /proc/self ]]; then
-    command=$(LC_ALL=C tr '\000' ' ' 2>/dev/null <"/proc/$1/cmdline") || return 1
+    LC_ALL=C tr '\000' ' ' 2>/dev/null <"/proc/$1/cmdline"
   else
-    command=$(ps -ww -o args= -p "$1") || return 1
+    ps -ww -o args= -p "$1"
   fi
-  [[ $command == *--output_base=*"/${2##*/} "* ]]
 }
 
 # A polite shutdown takes seconds, and saves nothing that a test needs.
@@ -462,27 +459,28 @@ stop_servers() {
   for base in "${output_bases[@]}"; do
     pid=$(cat "$base/server/server.pid.txt" 2>/dev/null) || continue
     for ((tries = 0; tries < 500; tries++)); do
-      is_server_of "$pid" "$base" || break
+      # A pid file may be stale, and its number in use by another program.
+      [[ $(command_line_of "$pid") == *--output_base=*"/${base##*/} "* ]] || break
       kill -KILL "$pid" 2>/dev/null || true
       sleep 0.01
     done
   done
 }
 
-# Whether a fetched repository could depend on the workspace in a way that Bazel does not track. Modules are fixed by
-# their definitions, and Bazel's own repositories look only at the machine.
-may_depend_on_workspace() {
-  case ${1//+/\~} in
-    *~*~*~*) [[ ! $1 =~ ^(bazel_features|platforms|rules_cc|rules_java|rules_shell|apple_support)[~+] ]] ;;
-    bazel_tools* | platforms~* | internal_platforms_do_not_use | rules_java_builtin) return 1 ;;
+# is_under_test OUTPUT_BASE REPOSITORY: whether the test's own files, and not a registry's, could define the repository.
+is_under_test() {
+  local module=${2%%[~+]*} separator=${2//[^~+]/}
+  case $2 in
+    _main[~+]* | +*) ;;
+    bazel_tools[~+]* | rules_java[~+]*_config_repo) return 1 ;;
+    *[~+]*[~+]*) [[ $(readlink "$1/external/$module${separator:0:1}") == "$state"/* ]] ;;
+    *[~+]* | bazel_tools | internal_platforms_do_not_use | rules_java_builtin | remote*jdk*_config_repo) return 1 ;;
     local_config_cc* | local_config_platform | local_config_sh | local_config_xcode | local_jdk) return 1 ;;
-    remote*jdk*_toolchain_config_repo) return 1 ;;
-    ~* | *~*~*) return 0 ;;
-    *~*) return 1 ;;
   esac
 }
 
-# Leaves a server that is used again with nothing that the last run built or generated.
+# Leaves a server that is used again with nothing that the last run built. Without its marker, a repository is fetched
+# again once its rule has been staged again, even if that rule reads the workspace without telling Bazel.
 forget_outputs() {
   local base marker name doomed
   find_output_bases
@@ -490,8 +488,7 @@ forget_outputs() {
     doomed=("$base"/execroot/*/bazel-out/*)
     for marker in "$base"/external/@*.marker; do
       name=${marker##*/@}
-      name=${name%.marker}
-      if may_depend_on_workspace "$name"; then doomed+=("$marker" "$base/external/$name"); fi
+      if is_under_test "$base" "${name%.marker}"; then doomed+=("$marker"); fi
     done
     if ((${#doomed[@]})); then remove_paths "${doomed[@]}"; fi
   done
@@ -639,9 +636,12 @@ lock_warm_state() {
   until ln -s "$$" "$state/lock" 2>/dev/null; do
     if ! holder=$(readlink "$state/lock"); then
       [[ -w $state ]] || die "cannot write in $state"
-    elif ! kill -0 "$holder" 2>/dev/null; then
-      # Only one of the runs that wait may clear a dead holder's lock.
-      if mkdir "$state/lock.cleared.$holder" 2>/dev/null; then rm -f "$state/lock"; fi
+    elif [[ $(command_line_of "$holder") != *.warm* ]]; then
+      # The holder was killed. The runs that wait look again one at a time, or one could remove another's new lock.
+      if mkdir "$state/lock.clearing" 2>/dev/null; then
+        if [[ $(readlink "$state/lock") == "$holder" ]]; then rm -f "$state/lock"; fi
+        rmdir "$state/lock.clearing"
+      fi
     elif [[ ! $announced ]]; then
       echo "Waiting for another run of $label.warm (process $holder)."
       announced=yes

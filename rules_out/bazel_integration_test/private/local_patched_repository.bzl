@@ -144,4 +144,5 @@ local_patched_repository = repository_rule(
             doc = "The same, as text.",
         ),
     },
+    local = True,
 )

@@ -62,4 +62,5 @@ source_tree = repository_rule(
             default = ["**/.git", "**/node_modules"],
         ),
     },
+    local = True,
 )
