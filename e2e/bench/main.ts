@@ -28,14 +28,12 @@ const toolbox = openToolbox();
 console.log(
   `Bazel ${toolbox.version} on ${process.platform}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB.`,
 );
-try {
-  for (const name of names) {
-    console.error(name);
-    // The outer server runs with Bazel's own settings, as a user's does.
-    const workspace = new Workspace(toolbox, name, []);
-    await BENCHMARKS.get(name)?.(workspace);
-    if (workspace.hasStarted) await workspace.bazel("shutdown");
-  }
-} finally {
-  closeToolbox(toolbox);
+process.once("exit", () => closeToolbox(toolbox));
+process.once("SIGINT", () => process.exit(130));
+for (const name of names) {
+  console.error(name);
+  // The outer server runs with Bazel's own settings, as a user's does.
+  const workspace = new Workspace(toolbox, name, []);
+  await BENCHMARKS.get(name)?.(workspace);
+  if (workspace.hasStarted) await workspace.bazel("shutdown");
 }

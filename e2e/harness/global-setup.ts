@@ -10,5 +10,6 @@ declare module "vitest" {
 export default function setup(project: TestProject) {
   const toolbox = openToolbox();
   project.provide("toolbox", toolbox);
-  return () => (process.env.E2E_KEEP ? console.log(`Kept ${toolbox.scratch}`) : closeToolbox(toolbox));
+  // Unlike a teardown, this also runs after Ctrl-C.
+  process.once("exit", () => (process.env.E2E_KEEP ? console.log(`Kept ${toolbox.scratch}`) : closeToolbox(toolbox)));
 }

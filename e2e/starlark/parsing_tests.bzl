@@ -35,6 +35,8 @@ patch_names_test = table_test(_names, [
     ("diff --git a/a b b/a b\nold mode 100644\nnew mode 100755\n", [("a/a b", "b/a b")]),
     ("diff --git \"a/\\303\\251\" \"b/\\303\\251\"\nnew file mode 100644\n", [(None, "b/é")]),
     ("diff --git a/x b/longer\nsimilarity index 100%\nrename from x\nrename to longer\n", [("a/x", "b/longer")]),
+    ("diff --git c/s/x i/s/y\nrename from s/x\nrename to s/y\n", [("a/s/x", "b/s/y")]),
+    ("diff --git s/x s/y\nrename from s/x\nrename to s/y\n", [("s/x", "s/y")]),
     ("--- f\n+++ f\n@@ -1,2 +1,2 @@\n-a\n", "its last hunk is cut off"),
     ("just text\n", []),
 ])

@@ -1,6 +1,9 @@
 """Tests of paths and glob patterns."""
 
 # buildifier: disable=bzl-visibility
+load("@rules_bazel_integration_test//bazel_integration_test/private:copy_plan.bzl", "copy_plan")
+
+# buildifier: disable=bzl-visibility
 load("@rules_bazel_integration_test//bazel_integration_test/private:globs.bzl", "globs")
 
 # buildifier: disable=bzl-visibility
@@ -25,4 +28,9 @@ normalize_test = table_test(relative_paths.normalize, [
     ("a/../b", "b"),
     ("a/../..", None),
     ("/a", None),
+])
+
+copy_plan_test = table_test(copy_plan, [
+    (["r/a/1", "r/a/b/2"], [], ["r"]),
+    (["r/a/1", "r/b/2", "r/3", "r/a/c/4"], ["r/a/runner", "r/3"], ["r/b", "r/3", "r/a/1", "r/a/c"]),
 ])

@@ -28,6 +28,8 @@ describe("the run-time contract", () => {
           check("launcher", startup_options = "--host_jvm_args=-Dfrom=attribute", bazel_binaries = bazel_binaries)
           check("wrapper", workspace_path = "wrapped")
           check("stand_in", bazel_version = "stand_in", startup_options = "--mine")
+          commands("banner", ["build"], bazel_binary = "tools/banner", env = {"PATH": "path:/usr/bin:/bin", "state": "/no/such/folder", "runner": "mine"}, data = ["child/path/bazel"])
+          commands("overridden_stand_in", ["build"], bazel_version = "stand_in", override_modules = {"a": "data.txt"})
           check("empty", workspace_path = None, bazel_version = "stand_in")
           check(
               "variables",
@@ -62,6 +64,9 @@ describe("the run-time contract", () => {
           ]
         `),
         "data.txt": "the data",
+        "tools/banner":
+          '#!/bin/sh\necho Welcome\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else exec bazel "$@"; fi\n',
+        "child/path/bazel": '#!/bin/sh\necho "the PATH has $runner, and got $1"\n',
         "tools/stand_in": '#!/bin/sh\necho "$@" >>"$TEST_TMPDIR/calls"\necho "stand-in got: $*"\n[ "$1" != fail ]\n',
         "launcher.sh": script(`
           [[ $BIT_BAZEL_BINARY == /* && $BIT_WORKSPACE_DIR == /* && $PWD == "$TEST_SRCDIR/$TEST_WORKSPACE" ]]
@@ -177,6 +182,14 @@ describe("the run-time contract", () => {
     );
   });
 
+  it("knows a Bazel behind a banner, which may run the bazel on the PATH, whatever names env uses", () => {
+    expect(passed(outcome("banner"))).toContain("the PATH has mine, and got --nohome_rc");
+  });
+
+  it("does not drop an override for a binary that is no Bazel", () => {
+    expect(failed(outcome("overridden_stand_in"))).toContain("overrides need a Bazel");
+  });
+
   it("makes $(rootpath) values absolute in the default runner", () => {
     expect(passed(outcome("absolute"))).toContain("the data");
   });
@@ -241,6 +254,14 @@ describe("mistakes in a test's attributes", () => {
       `not deleted: //undeleted/child. Run: bazel run @${MODULE}//tools:update_deleted_packages`,
     ],
     half_deleted: ['check("t")', "not deleted: //half_deleted/child/sub."],
+    listed_by_glob: [
+      'check("t", workspace_files = integration_test_utils.glob_workspace_files("child") + ["t.sh"])',
+      "not deleted: //listed_by_glob/child/sub.",
+    ],
+    step_pattern: [
+      'scenario("t", [step.bazel("info", stdout_matches = ["a\\n"])])',
+      "Give patterns without line breaks.",
+    ],
     step_typo: [
       'scenario("t", [step.bazel("info"), step.bazel("info", stderr_contain = ["x"])])',
       "//step_typo:t_runner: step 2: step.bazel has no stderr_contain.",
@@ -264,11 +285,13 @@ describe("mistakes in a test's attributes", () => {
       ...outer(toolbox, {
         ...Object.fromEntries(packages),
         ...child("half_deleted/child"),
+        ...child("listed_by_glob/child"),
         "two_files/a": "",
         "two_files/b": "",
       }),
       ...child("undeleted/child"),
       "half_deleted/child/sub/BUILD.bazel": "",
+      "listed_by_glob/child/sub/BUILD.bazel": "",
     });
     output = await fails(
       workspace.bazel("build", "--keep_going", ...Object.keys(MISTAKES).map((name) => `//${name}:t`)),

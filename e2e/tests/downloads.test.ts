@@ -9,6 +9,7 @@ import { starlark } from "../../generator/render/quote.js";
 import { failed, passed } from "../harness/expectations.js";
 import { dedent, sha256, utf16, writeFiles } from "../harness/files.js";
 import { buildFile, child, dependOnRuleset, MODULE, outer, PLATFORM, USE_EXTENSION } from "../harness/fixtures.js";
+import { serve } from "../harness/http-server.js";
 import { fails, succeeds } from "../harness/process.js";
 import { GREEN_COMMIT, releasePath, serveReleaseHosts, standIn } from "../harness/release-hosts.js";
 import { Workspace } from "../harness/workspace.js";
@@ -111,7 +112,7 @@ describe("the official 2.1.0 binary", () => {
     passed(outcome("hello"));
     failed(outcome("missing"));
     expect(hosts.requests).toEqual([`${releasePath("2.1.0")}.sha256`, releasePath("2.1.0")]);
-    expect(outcome.result.output).not.toContain("use_repo");
+    expect(outcome.result.output).not.toMatch(/use_repo|DEBUG/);
   });
 
   it("comes from the repository cache in a second output base", async () => {
@@ -199,6 +200,25 @@ describe("other hosts", () => {
     const fetched = await fetchAll(["5.2.0", "5.3.0"], { flags: [`--repo_env=BAZELISK_BASE_URL=${hosts.url}/plain`] });
     expect(fetched.source("5.2.0")).toBe(release("5.2.0"));
     expect(fetched.output).toMatch(/plain\/5\.3\.0[^\n]*Checksum was/);
+  });
+
+  it("sends the user's credentials", async () => {
+    const program = standIn("for-members");
+    const guarded = await serve((_, authorization) =>
+      authorization === `Basic ${btoa("me:secret")}` ? program : undefined,
+    );
+    declare(`bazel_binaries.download(version = "5.5.0", sha256 = {"${PLATFORM}": "${sha256(program)}"})`, {
+      netrc: "machine 127.0.0.1 login me password secret\n",
+    });
+    const build = (env) =>
+      workspace.start(["build", `--repo_env=BAZELISK_BASE_URL=${guarded.url}`, "@bazel_binaries//:current"], { env })
+        .result;
+    try {
+      expect(await fails(build({}))).toContain("404");
+      await succeeds(build({ NETRC: workspace.path("netrc") }));
+    } finally {
+      await guarded.close();
+    }
   });
 
   it("takes a pinned binary from the outer distdir", async () => {

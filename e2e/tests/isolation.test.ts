@@ -32,6 +32,10 @@ beforeAll(() => {
         commands("home_restored", ["info release"], env = {"HOME": "${home}"}, env_inherit = [], startup_options = "--home_rc")
         commands("runfiles", ["run //:finds_its_data", "build //..."])
         check("crash")
+        load("//:knot.bzl", "knot")
+        knot(name = "knot")
+        sh_binary(name = "knotted_runner", srcs = ["has_parent.sh"], data = [":knot", "parent.txt"])
+        bazel_integration_test(name = "knotted", bazel_version = "old", test_runner = ":knotted_runner", workspace_path = "child", tags = [])
 
         [
             commands(name + suffix, ["build //:hello", last], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
@@ -56,6 +60,14 @@ beforeAll(() => {
         echo other >rules.bzl
         rm -r "a b"
       `),
+      "knot.bzl": `
+        def _impl(ctx):
+            link = ctx.actions.declare_symlink(ctx.label.name)
+            ctx.actions.symlink(output = link, target_path = "nowhere")
+            return [DefaultInfo(files = depset([link]))]
+        knot = rule(_impl)
+      `,
+      "has_parent.sh": script('test -f "$BIT_WORKSPACE_DIR/../parent.txt"\n'),
       "links.sh": script('test -L "$BIT_WORKSPACE_DIR/BUILD.bazel"\n'),
       "crash.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
@@ -105,6 +117,10 @@ describe("a test", () => {
       "",
     ]);
     expect(workspace.read("child/rules.bzl")).toContain("def _text_impl");
+  });
+
+  it("copies the sources that its runner brings, but not the runner's generated files", () => {
+    passed(outcome("knotted"));
   });
 
   it("gets symlinks only with isolate = False", () => {

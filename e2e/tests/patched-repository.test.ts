@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { chmodSync, cpSync, lstatSync, readdirSync, readFileSync, renameSync, statSync, symlinkSync } from "node:fs";
 import { createServer } from "node:net";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { below, emptyFolder, remove, utf16, writeFiles } from "../harness/files.js";
 import { moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
@@ -218,6 +218,16 @@ describe("attributes", () => {
     expect(snapshot(workspace.repository("tool"))).toMatchObject(expected);
     expect(snapshot(workspace.repository("through_link"))["linked/b.txt"]).toContain("replaced");
     expect(snapshot(workspace.path("lib"))).toEqual(before);
+  });
+
+  it("refuses to write through a link in an archive", async () => {
+    declare(
+      { linked: 'path = "links.tar", files = {"out/a.txt": "//:checks.bzl"}' },
+      { "links/out": { link: relative(join(workspace.outputBase, "external/any"), workspace.path("lib/src")) } },
+    );
+    await succeeds(run("tar", ["-cf", "../links.tar", "out"], { cwd: workspace.path("links") }));
+    expect(await fails(build(["linked"]))).toMatch(/outside the repository|escapes? the/);
+    expect(workspace.read("lib/src/a.txt")).toBe(SOURCE["src/a.txt"]);
   });
 
   it("explains each mistake", async () => {

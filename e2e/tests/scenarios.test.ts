@@ -65,12 +65,14 @@ scenario("unchanged", [
     step.bazel(["build", AWKWARD, ""], stdout_contains = ["[--opt=a $b \`c\` é][build][" + AWKWARD + "][]<" + AWKWARD + ">"]),
 ], bazel_binary = "echo_arguments", env = {"AWKWARD": AWKWARD}, startup_options = "'--opt=a $b \`c\` é'", workspace_path = "sp ace é")
 commands("split", ["build --define=\\"a b\\" '$(touch x)' $HOME * ;"], bazel_binary = "echo_arguments")
+scenario("daemon", [step.bazel("x", stdout_contains = ["started"], stdout_lacks = ["finished"])], bazel_binary = "leaves_a_daemon")
 commands("bytes", ["run //:bytes"])
 ${Object.entries(FAILURES)
   .map(([name, [steps]]) => `scenario("${name}", [${steps}, step.bazel("never")])`)
   .join("\n")}
         `),
         echo_arguments: '#!/bin/sh\nprintf "[%s]" "$@"\nprintf "<%s>" "$AWKWARD"\n',
+        leaves_a_daemon: '#!/bin/sh\n[ "$1" = x ] || exit\n(sleep 100; echo finished) &\necho started\n',
         "awkward.golden": AWKWARD,
         "mended.golden": "mended in two words",
         "stale.golden": "old\n",
@@ -110,6 +112,10 @@ ${Object.entries(FAILURES)
         .slice(-2)
         .map((found) => found.split(": ").at(-1)),
     ).toEqual(["failed", "skipped"]);
+  });
+
+  it("does not wait for a process that a command left in the background", () => {
+    expect(passed(outcome("daemon"))).toContain("its output is still open");
   });
 
   it("writes valid XML whatever bytes the child prints", () => {

@@ -1,10 +1,12 @@
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { failed, junitCases, passed } from "../harness/expectations.js";
+import { writeFiles } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../harness/fixtures.js";
 import { Workspace } from "../harness/workspace.js";
 
 const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
+const sharedRoot = `${toolbox.scratch}/shared-output-root`;
 
 /** Its repository rule reads a file without telling Bazel, which a reused server would not notice by itself. */
 function suiteCase(path, name, targets = "") {
@@ -37,9 +39,20 @@ describe("bazel_integration_suite", () => {
         sh_binary(name = "runner", srcs = ["runner.sh"])
         bazel_integration_suite(name = "suite", bazel_version = "new", test_runner = ":runner", ${ALL})
 
+        sh_binary(name = "litterer", srcs = ["litterer.sh"])
+        genrule(name = "archive", srcs = ["checks.bzl"], outs = ["archive.tar"], cmd = "tar -chf $@ $<")
+        bazel_integration_suite(name = "shares", bazel_binary = "prints_flags", test_runner = ":litterer", override_modules = {"m": ":archive"},
+            startup_options = "--output_user_root=${sharedRoot}", env = {"ROOT": "${sharedRoot}"}, source_tree = "@sources", tags = ["no-sandbox"], workspace_paths = ["a", "examples/broken"])
+
         default_test_runner(name = "quick", bazel_cmds = ["--version"])
         bazel_integration_suite(name = "sharded", bazel_version = "old", test_runner = ":quick", shard_count = 3, ${ALL})
         bazel_integration_suite(name = "filtered", bazel_version = "old", test_runner = ":quick", ${ALL})
+      `),
+      prints_flags: '#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else echo "$@"; fi\n',
+      "litterer.sh": script(`
+        flags=$("$BIT_BAZEL_BINARY" build)
+        mkdir "\${flags##*--override_module=m=}/litter"
+        test -f "$ROOT/other/execroot/_main/bazel-out/precious"
       `),
       "runner.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
@@ -65,7 +78,11 @@ describe("bazel_integration_suite", () => {
       ...suiteCase("examples/deep/er/c", "c"),
       ...suiteCase("examples/d d", "d"),
     });
-    outcome = await workspace.test("//:suite", "//:sharded");
+    writeFiles(sharedRoot, {
+      "other/server/cmdline": "--workspace_directory=/elsewhere",
+      "other/execroot/_main/bazel-out/precious": "",
+    });
+    outcome = await workspace.test("//:suite", "//:sharded", "//:shares");
   });
 
   it("runs every case at any depth, even after a failure, and leaves nothing of one to the next", () => {
@@ -83,6 +100,10 @@ describe("bazel_integration_suite", () => {
     expect(workspace.read("bazel-testlogs/suite/test.outputs/cases/examples/broken/testlogs/bad/test.log")).toContain(
       "b is broken",
     );
+  });
+
+  it("gives each case fresh overrides, and leaves other workspaces in a shared output root alone", () => {
+    passed(outcome("shares"));
   });
 
   it("uses one server", () => {

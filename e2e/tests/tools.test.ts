@@ -171,6 +171,12 @@ describe("as scripts", () => {
     expect(statSync(`${root}.scratch/link.txt`).mode & 0o100).toBe(0o100);
   });
 
+  it("create_scratch_dir copies the current folder, also when its caller was started by bazel run", async () => {
+    const options = { cwd: join(root, "examples/z"), env: { BUILD_WORKING_DIRECTORY: root } };
+    const { stdout } = await succeeds(run(join(toolbox.ruleset, "tools/create_scratch_dir.sh"), [], options));
+    expect(stdout).toBe(`${root}/examples/z.scratch\n`);
+  });
+
   it.each(["..", ".", "examples"])("create_scratch_dir refuses to wipe %s", async (scratch) => {
     expect(await fails(tool("create_scratch_dir", "--scratch", join(root, scratch)))).toContain(
       "lie one inside the other",

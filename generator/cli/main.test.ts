@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { writeFiles } from "../../e2e/harness/files.js";
@@ -9,7 +9,9 @@ const rulegen = (cwd, ...args) => run(process.execPath, [...RULEGEN, ...args], {
 
 it("generates the default ruleset, and check tells it from a drifted one", async () => {
   const folder = project();
-  expect((await rulegen(folder, "generate")).stdout).toMatch(/^rules_bazel_integration_test: \d+ files in rules_out/);
+  expect((await rulegen(folder, "generate")).stdout).toMatch(
+    /default ruleset.\nrules_bazel_integration_test: \d+ files in rules_out/,
+  );
   expect((await rulegen(folder, "check")).status).toBe(0);
   writeFiles(folder, { "rules_out/extensions.bzl": "edited\n" });
   expect(await rulegen(folder, "check")).toMatchObject({
@@ -62,6 +64,7 @@ it("exits 2 for bad usage, without a stack trace", async () => {
   const CASES = [
     [["generat"], "Did you mean generate?"],
     [["generate", "--out="], "--out"],
+    [["generate", "--no-spec"], "--spec needs a value"],
     [["generate"], "Keep one, or choose with --spec."],
     [["eject", "launchr.sh"], 'Did you mean "launcher.sh"?'],
     [["release", "--version", "1..0", "--out", "x"], 'Bazel refuses "1..0" as a version'],
@@ -115,6 +118,8 @@ it("watches the spec and its templates, and outlives a mistake", async () => {
     await shows("acme");
     writeFiles(folder, { "t/a.hbs": "three" });
     await shows("three");
+    rmSync(join(folder, "ruleset.spec.yaml"));
+    await until("the missing spec", () => watcher.outputSoFar().includes("ruleset.spec.yaml: no such file"), 30);
   } finally {
     watcher.child.kill("SIGINT");
   }

@@ -3,8 +3,8 @@ import { findSpec } from "../spec/load.js";
 
 /** An option that takes text. An empty value is most often an unset shell variable. */
 export function textOption(name: string, describe: string) {
-  const coerce = (value: string) => {
-    if (value === "") throw new UsageError(`--${name} is empty.`);
+  const coerce = (value: string | false) => {
+    if (!value) throw new UsageError(`--${name} needs a value.`);
     return value;
   };
   return { type: "string", requiresArg: true, describe, coerce } as const;

@@ -1,6 +1,6 @@
 import { attr, macro } from "../spec/builders.js";
 import { type Feature, filesFrom } from "./feature.js";
-import { binaries } from "./integration-tests/tests.js";
+import { bazelIntegrationTest, binaries } from "./integration-tests/tests.js";
 
 const PACKAGE = "bazel_integration_test/py";
 const PATH = `${PACKAGE}/bazel_py_integration_tests.bzl`;
@@ -27,6 +27,6 @@ export const pythonTestBase: Feature = {
   name: "python_test_base",
   needs: ["integration_tests"],
   dependencies: ["rules_python"],
-  members: [{ definition, path: PATH, exportedFrom: [PATH] }],
+  members: [{ definition, path: PATH, exportedFrom: [PATH], wraps: bazelIntegrationTest.name }],
   files: filesFrom("python_test_base", PACKAGE, ["BUILD.bazel", "test_base.py"]),
 };

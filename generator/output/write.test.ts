@@ -34,10 +34,26 @@ describe("the writer", () => {
       written: ["run.sh", "new/file"],
       removed: ["deep/er/old"],
       kept: [],
+      reverted: [],
     });
     expect(Object.keys(snapshot(folder)).sort()).toEqual([MANIFEST, "new", "new/file", "notes.txt", "run.sh", "same"]);
     expect(snapshot(folder)["run.sh"]).toBe("755 two\n");
     expect(statSync(join(folder, "same"))).toMatchObject({ ino, ctimeMs });
+  });
+
+  it("turns its own file into a folder and back, unless the folder holds someone else's", () => {
+    const folder = written();
+    const swapped = files({ "same/inside": "", deep: "" });
+    writeOutput(folder, swapped);
+    expect(findDrift(folder, swapped)).toEqual([]);
+    writeFiles(folder, { "same/mine": "" });
+    expect(() => writeOutput(folder, FIRST)).toThrow("in the way of same");
+  });
+
+  it("says which edits it replaced", () => {
+    const folder = written();
+    writeFiles(folder, { same: "edited" });
+    expect(writeOutput(folder, SECOND).reverted).toEqual(["same"]);
   });
 
   it("keeps an orphan that someone edited", () => {

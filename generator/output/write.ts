@@ -9,6 +9,8 @@ export interface WriteResult {
   removed: string[];
   /** Orphans that someone edited. They stay, and are no longer the writer's. */
   kept: string[];
+  /** Generated files whose edits were replaced. */
+  reverted: string[];
 }
 
 export function writeOutput(folder: string, files: OutputFiles): WriteResult {
@@ -29,6 +31,9 @@ export function writeOutput(folder: string, files: OutputFiles): WriteResult {
   return {
     written: changes.filter(({ path, wanted }) => wanted && path !== MANIFEST_PATH).map(({ path }) => path),
     removed: changes.filter(({ wanted }) => !wanted).map(({ path }) => path),
+    reverted: found
+      .filter(({ path, wanted, edited }) => wanted && edited && path !== MANIFEST_PATH)
+      .map(({ path }) => path),
     kept: found.filter(({ wanted, edited }) => !wanted && edited).map(({ path }) => path),
   };
 }

@@ -28,5 +28,9 @@ export function releaseNotes({ name, version, url, prefix, sha256, integrity }: 
     const macro = "bazel_integration_test_rules_dependencies";
     workspace.push(`load(${starlark(`@${name}//bazel_integration_test:deps.bzl`)}, "${macro}")`, `${macro}()`);
   }
+  const declared = files.get("bazel_integration_test/deps.bzl")?.content ?? "";
+  const needed = files.get("MODULE.bazel")?.content.match(/(?<=^bazel_dep\(name = ")[^"]+/gm) ?? [];
+  const missing = needed.filter((module) => !declared.includes(`name = "${module}"`));
+  if (missing.length > 0) blocks.push(`Your WORKSPACE must also declare ${missing.map(markdownCode).join(", ")}.`);
   return `${[...blocks, markdownBlock("starlark", workspace.join("\n\n"))].join("\n\n")}\n`;
 }

@@ -35,9 +35,10 @@ export async function writeRelease({ module, files }: Generated, out: string, ba
   const immutable = new Map<string, string | Buffer>([[archiveName, archive], ...versionFiles(release, files)]);
   for (const [path, content] of immutable) {
     if (readExisting(out, path) && differs(path, content)) {
+      const difference = path.endsWith("source.json") ? "at another URL" : "with different bytes";
       throw new RulegenError(
-        `${join(out, path)}: version ${version} is already released with different bytes. ` +
-          "Users' lockfiles pin those bytes, so release a new version. Nothing was changed.",
+        `${join(out, path)}: version ${version} is already released ${difference}. Users' lockfiles pin it, so ` +
+          "release a new version; or, if it was never published, use a fresh --out. Nothing was changed.",
       );
     }
   }

@@ -1,7 +1,7 @@
 /** The Starlark that declares a definition, below the behaviour from its template. */
 import type { Attr, Definition, FunctionSignature, Signature, Value } from "../spec/types.js";
 import { forwardingFunction, signatureOf } from "./functions.js";
-import { starlark } from "./quote.js";
+import { docstring, starlark } from "./quote.js";
 
 type Arguments = Record<string, string | undefined>;
 
@@ -36,9 +36,7 @@ export function declare(definition: Definition, written: ReadonlySet<string>): {
   } else if (definition.kind !== "macro") {
     const implementation = `_${definition.name}_impl`;
     const rest = argumentsOf(definition);
-    blocks.push(
-      `${definition.name} = ${call(definition.kind, { implementation, doc: literal(definition.doc), ...rest })}`,
-    );
+    blocks.push(`${definition.name} = ${call(definition.kind, { implementation, doc: docOf(definition), ...rest })}`);
     expects.push(implementation);
   }
   return { code: blocks.join("\n\n"), expects };
@@ -55,7 +53,7 @@ function argumentsOf(definition: Exclude<Definition, { kind: "macro" | "struct" 
     case "repository_rule":
       return { attrs: attrDict(definition, true), ...literals(definition, ["configure", "environ", "local"]) };
     case "module_extension": {
-      const tagClass = (tag: Signature) => call("tag_class", { doc: literal(tag.doc), attrs: attrDict(tag, true) });
+      const tagClass = (tag: Signature) => call("tag_class", { doc: docOf(tag), attrs: attrDict(tag, true) });
       return {
         tag_classes: dict(definition.tags, tagClass),
         ...literals(definition, ["arch_dependent", "environ", "os_dependent"]),
@@ -73,14 +71,19 @@ function attrCall(attr: Attr, isFetchTime: boolean): string {
   const hasFallback = attr.type === "string_keyed_label_dict" && isFetchTime;
   if (hasFallback) {
     const callee = `getattr(attr, ${starlark(attr.type)}, attr.string_dict)`;
-    return call(callee, literals(attr, ["doc", "default", "mandatory", "allow_empty"]));
+    return call(callee, { doc: docOf(attr), ...literals(attr, ["default", "mandatory", "allow_empty"]) });
   }
   return call(`attr.${attr.type}`, {
-    ...literals(attr, ["doc", "default", "mandatory", "values", "allow_empty"]),
+    doc: docOf(attr),
+    ...literals(attr, ["default", "mandatory", "values", "allow_empty"]),
     ...literals(attr, ["allow_files", "allow_single_file", "executable", "cfg"]),
     providers: symbols(attr.providers),
     aspects: symbols(attr.aspects),
   });
+}
+
+function docOf({ doc }: { doc?: string }): string | undefined {
+  return doc?.includes("\n") ? docstring(doc.trim()) : literal(doc);
 }
 
 function literal(value: Value | undefined): string | undefined {

@@ -1,13 +1,9 @@
 import { dirname } from "node:path/posix";
 import type { Problem } from "../errors.js";
 import type { Requested } from "../spec/ruleset.js";
-import type { Template } from "../spec/templates.js";
 import { type Draft, MANIFEST_PATH, REGULAR, withBanner } from "./files.js";
 
-interface Claim extends Requested {
-  template?: Template;
-  mode?: number;
-}
+type Claim = Requested & Partial<Omit<Draft, "content">>;
 
 /** The files rendered so far. Two claims on one path are a mistake, also where only their case differs. */
 export class Drafts {
@@ -29,7 +25,7 @@ export class Drafts {
     }
     this.claims.set(path.toLowerCase(), claim);
     for (const folder of folders) this.claims.set(folder, { isFolder: true, origin: claim.origin });
-    const { template, mode = REGULAR } = claim;
-    this.files.set(path, { content: withBanner(path, content, template), mode, template });
+    const { template, partials, mode = REGULAR } = claim;
+    this.files.set(path, { content: withBanner(path, content, template), mode, template, partials });
   }
 }

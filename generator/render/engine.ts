@@ -22,25 +22,44 @@ const OPTIONS = { strict: true, noEscape: true };
 
 type Position = { line: number; column: number };
 
-export class Engine {
-  private readonly handlebars = Handlebars.create();
-  private readonly compiled = new Map<Template, { syntax: hbs.AST.Program; run: HandlebarsTemplateDelegate }>();
+const handlebars = Handlebars.create();
+const compiledTemplates = new WeakMap<Template, { syntax: hbs.AST.Program; run: HandlebarsTemplateDelegate }>();
 
+export class Engine {
   constructor(private readonly templates: Templates) {}
 
-  /** Throws a `SpecError` with every unknown variable, or else the first other mistake. */
-  render(template: Template, context: object, ownHelpers: Helpers): string {
+  /** Throws a `SpecError` with every unknown variable, or else the first other mistake. `used` gains the partials. */
+  render(
+    template: Template,
+    context: object,
+    ownHelpers: Helpers,
+    used: Set<Template>,
+    including: readonly Template[] = [],
+  ): string {
     const helpers = { ...QUOTING_HELPERS, ...ownHelpers };
-    const { syntax, run } = this.compile(template);
+    const { syntax, run } = compile(template);
     const partials: Record<string, HandlebarsTemplateDelegate> = {};
     const problems: Problem[] = [];
     const report = (at: Position, message: string, fix: string) => problems.push(problemAt(template, at, message, fix));
 
     new References(context, [...Object.keys(helpers), ...BLOCK_HELPERS], report, (name, at) => {
       const partial = this.templates.get(`${name}.hbs`);
-      const known = [...this.templates.keys()].map((key) => key.replace(/\.hbs$/, ""));
-      if (partial) partials[name] = (inner) => this.render(partial, { ...context, ...inner }, ownHelpers);
-      else report(at, `no partial ${show(name)}`, suggest(name, known));
+      const chain = [...including, template];
+      if (!partial) {
+        report(
+          at,
+          `no partial ${show(name)}`,
+          suggest(
+            name,
+            [...this.templates.keys()].map((key) => key.replace(/\.hbs$/, "")),
+          ),
+        );
+      } else if (chain.includes(partial)) {
+        report(at, `the partial ${show(name)} includes itself`, "Remove this line.");
+      } else {
+        used.add(partial);
+        partials[name] = (inner) => this.render(partial, { ...context, ...inner }, ownHelpers, used, chain);
+      }
     }).accept(syntax);
     if (problems.length > 0) throw new SpecError(problems);
 
@@ -50,20 +69,20 @@ export class Engine {
       throw error instanceof SpecError ? error : asSpecError(template, error);
     }
   }
+}
 
-  private compile(template: Template) {
-    let compiled = this.compiled.get(template);
-    if (!compiled) {
-      try {
-        const syntax = this.handlebars.parseWithoutProcessing(template.text);
-        compiled = { syntax, run: this.handlebars.compile(template.text, OPTIONS) };
-      } catch (error) {
-        throw asSpecError(template, error);
-      }
-      this.compiled.set(template, compiled);
+function compile(template: Template) {
+  let compiled = compiledTemplates.get(template);
+  if (!compiled) {
+    try {
+      const syntax = handlebars.parseWithoutProcessing(template.text);
+      compiled = { syntax, run: handlebars.compile(template.text, OPTIONS) };
+    } catch (error) {
+      throw asSpecError(template, error);
     }
-    return compiled;
+    compiledTemplates.set(template, compiled);
   }
+  return compiled;
 }
 
 /** Strict mode misses an unknown variable in a condition or an argument, and stops at the first. This does neither. */
@@ -93,7 +112,8 @@ class References extends Handlebars.Visitor {
   }
 
   override PathExpression({ parts, data, original, loc }: hbs.AST.PathExpression): void {
-    if (data || this.innerScopes > 0 || this.helpers.includes(original)) return;
+    // Most keys of a definition are optional, so a condition may ask for one that is absent.
+    if (data || parts[0] === "definition" || this.innerScopes > 0 || this.helpers.includes(original)) return;
     let value: unknown = this.context;
     for (const [index, part] of parts.entries()) {
       const holder = Object(value);
@@ -128,6 +148,10 @@ function asSpecError(template: Template, error: unknown): SpecError {
   const { lineNumber, column = 0 } = error as { lineNumber?: number; column?: number };
   const line = lineNumber ?? Number(/on line (\d+)/.exec(text)?.[1] ?? 1);
   const cause = (text.split("\n").at(-1) ?? "").replace(/ - \d+:\d+$/, "");
+  if (cause.endsWith("got 'EOF'")) {
+    const fix = "Close each {{#name}} with {{/name}}.";
+    return new SpecError([problemAt(template, { line, column }, "invalid template: it ends inside a block", fix)]);
+  }
   const fix = "Correct the Handlebars syntax. Write \\{{ for two literal braces.";
   return new SpecError([problemAt(template, { line, column }, `invalid template: ${cause}`, fix)]);
 }

@@ -12,6 +12,7 @@ export type OutputFiles = ReadonlyMap<string, OutputFile>;
 /** A file before formatting, with the template to blame for its mistakes. */
 export interface Draft extends OutputFile {
   template?: Template;
+  partials?: ReadonlySet<Template>;
 }
 
 export const REGULAR = 0o644;

@@ -52,13 +52,13 @@ function functionDoc(name: string, { doc, attrs = {}, kwargs, returns }: Functio
   const args = Object.entries(attrs).map(([key, parameter]) => `${key}: ${describe(parameter)}`);
   if (kwargs !== undefined) args.push(`**kwargs: ${kwargs}`);
 
-  const sections = [summary.replace(/\s+/g, " "), ...paragraphs.map((paragraph) => wrap(paragraph, "", ""))];
+  const sections = [summary.replace(/\s+/g, " "), ...paragraphs];
   if (args.length > 0) sections.push(["Args:", ...args.map((arg) => wrap(arg, INDENT, INDENT + INDENT))].join("\n"));
   if (returns !== undefined) sections.push(`Returns:\n${wrap(returns, INDENT, INDENT)}`);
   return sections.join("\n\n");
 }
 
-export function wrap(text: string, firstIndent: string, indent: string): string {
+function wrap(text: string, firstIndent: string, indent: string): string {
   const [first = "", ...words] = text.trim().split(/\s+/);
   const lines = [firstIndent + first];
   for (const word of words) {

@@ -16,10 +16,14 @@ export function buildFiles(
   fragments: ReadonlyMap<string, string>,
   publicFiles: ReadonlySet<string>,
 ): Map<string, string> {
-  const packages = new Map<string, [string, Draft][]>(["", ...fragments.keys()].map((name) => [name, []]));
+  const withStarlark = [...drafts.keys()].filter((path) => path.endsWith(".bzl")).map(packageOf);
+  const packages = new Map<string, [string, Draft][]>(
+    ["", ...fragments.keys(), ...withStarlark].map((name) => [name, []]),
+  );
   for (const entry of drafts) {
-    const name = packageOf(entry[0]);
-    if (!packages.get(name)?.push(entry)) packages.set(name, [entry]);
+    let name = packageOf(entry[0]);
+    while (!packages.has(name)) name = packageOf(name);
+    packages.get(name)?.push(entry);
   }
 
   const contents = new Map<string, string>();
@@ -27,7 +31,7 @@ export function buildFiles(
     const libraries = files
       .filter(([path]) => path.endsWith(".bzl"))
       .map(([path, { content }]) => library(path, content, publicFiles.has(path)));
-    const exported = files.map(([path]) => basename(path));
+    const exported = files.map(([path]) => (name ? path.slice(name.length + 1) : path));
     const blocks = [
       libraries.length > 0 ? 'load("@bazel_skylib//:bzl_library.bzl", "bzl_library")' : "",
       fragments.get(name) ?? "",

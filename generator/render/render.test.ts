@@ -90,6 +90,18 @@ it("carries a changed default into the declaration, the constants and the refere
   ).toHaveLength(1);
 });
 
+it("hands a new default of bazel_integration_test to the macros around it, unless they have their own", () => {
+  const files = renderRuleset({
+    defaults: {
+      bazel_integration_test: { bazel_version: "7.x", env: { A: "b" }, test_runner: ":r" },
+      script_test: { bazel_version: "8.x" },
+    },
+  });
+  expect(contentOf(files, `${PRIVATE}/bazel_integration_tests.bzl`)).toContain('test_runner = ":r"');
+  expect(contentOf(files, "bazel_integration_test/py/bazel_py_integration_tests.bzl")).toContain('env = {"A": "b"}');
+  expect(contentOf(files, `${PRIVATE}/script_test.bzl`)).toContain('bazel_version = "8.x"');
+});
+
 it("uses an overriding template, and adds a spec's files and targets", () => {
   const folder = project({
     "partials/split_words.sh.hbs": "# mine in {{shell module.name}}\n",
@@ -102,6 +114,7 @@ it("uses an overriding template, and adds a spec's files and targets", () => {
   ];
   const files = renderRuleset({ module: { name: "acme" }, templates: ".", files: own }, { folder });
   expect(contentOf(files, `${PRIVATE}/launcher.sh`)).toContain("# mine in 'acme'");
+  expect(contentOf(files, "BUILD.bazel")).toContain('"bin/tool"');
   expect(files.get("bin/tool")?.mode).toBe(0o755);
   expect(contentOf(files, "tools/BUILD.bazel")).toMatch(/sh_binary\([\s\S]*name = "extra"/);
 });

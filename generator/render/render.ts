@@ -1,18 +1,17 @@
 import { basename } from "node:path/posix";
-import { locationAtLine, type Problem, SpecError } from "../errors.js";
+import { type Problem, SpecError } from "../errors.js";
 import { LIBRARIES, LOADED_FROM_OUTSIDE, SCAFFOLD, STANDARD_MODULES } from "../features/feature.js";
 import type { Member, Requested, Ruleset } from "../spec/ruleset.js";
-import { suggest } from "../spec/suggest.js";
 import type { Template } from "../spec/templates.js";
 import type { FileSpec } from "../spec/types.js";
-import { blame } from "./blame.js";
+import { checkDefined, checkLoads, checkNotDeclared } from "./checks.js";
 import { functionHelpers, rulesetHelpers, templateContext } from "./context.js";
 import { declare } from "./declarations.js";
 import { Drafts } from "./drafts.js";
 import { Engine, type Helpers } from "./engine.js";
 import { exportsByFile, moduleFile, reExports } from "./entry-points.js";
 import { type Draft, EXECUTABLE, isStarlark, REGULAR, sortedByPath } from "./files.js";
-import { labelOf, loadsOf, packageOf } from "./labels.js";
+import { loadsOf, packageOf } from "./labels.js";
 import { BUILD_FILE, buildFiles } from "./packages.js";
 import { docstring } from "./quote.js";
 import { referencePages } from "./reference.js";
@@ -37,7 +36,9 @@ export function render(ruleset: Ruleset): Rendered {
     const template = ruleset.templates.get(name);
     if (!template) throw new Error(`the template ${name} is missing from this installation`);
     try {
-      return { template, content: engine.render(template, { ...context, ...locals }, { ...helpers, ...ownHelpers }) };
+      const partials = new Set<Template>();
+      const content = engine.render(template, { ...context, ...locals }, { ...helpers, ...ownHelpers }, partials);
+      return { template, partials, content };
     } catch (error) {
       if (!(error instanceof SpecError)) throw error;
       problems.push(...error.problems);
@@ -48,7 +49,7 @@ export function render(ruleset: Ruleset): Rendered {
   function addFile({ path, template, executable, origin }: FileSpec & Requested): void {
     const expanded = expand(template);
     const mode = executable ? EXECUTABLE : REGULAR;
-    if (expanded) drafts.add(path, expanded.content, { template: expanded.template, mode, origin });
+    if (expanded) drafts.add(path, expanded.content, { ...expanded, mode, origin });
   }
 
   function addMember({ definition, path, origin }: Member): void {
@@ -59,12 +60,13 @@ export function render(ruleset: Ruleset): Rendered {
       functionHelpers(definition, written),
     );
     if (!expanded) return;
-    const { template, content } = expanded;
+    const { template, partials, content } = expanded;
     const { code, expects } = declare(definition, written);
     problems.push(...expects.flatMap((symbol) => checkDefined(symbol, content, template, definition.name)));
+    problems.push(...checkNotDeclared(definition.name, template));
     const hasDocstring = /^(\s|#.*\n)*"""/.test(content);
     const heading = hasDocstring ? "" : `${docstring(`Defines \`${definition.name}\`.`)}\n\n`;
-    drafts.add(path, `${heading}${content.trimEnd()}\n\n${code}\n`, { template, origin });
+    drafts.add(path, `${heading}${content.trimEnd()}\n\n${code}\n`, { template, partials, origin });
   }
 
   const exported = exportsByFile(ruleset.members);
@@ -77,7 +79,7 @@ export function render(ruleset: Ruleset): Rendered {
     const fragment = basename(file.path) === BUILD_FILE ? expand(file.template) : addFile(file);
     if (!fragment) continue;
     const earlier = fragments.get(packageOf(file.path))?.content ?? "";
-    fragments.set(packageOf(file.path), { ...fragment, content: earlier + fragment.content });
+    fragments.set(packageOf(file.path), { ...fragment, content: `${earlier}${fragment.content}\n` });
   }
 
   // A shared library ships only where something loads it. The loop also visits the files that it adds.
@@ -104,23 +106,4 @@ export function render(ruleset: Ruleset): Rendered {
   for (const [path, page] of referencePages(ruleset.module.name, ruleset.members)) drafts.add(path, page);
   for (const file of SCAFFOLD) addFile(file);
   return { drafts: sortedByPath(drafts.files), problems, loadProblems };
-}
-
-function checkDefined(symbol: string, content: string, { file, text }: Template, owner: string): Problem[] {
-  if (new RegExp(`^def ${symbol}\\b|\\b${symbol} *=(?!=)`, "m").test(content)) return [];
-  const location = locationAtLine(file, text, 1);
-  return [{ location, message: `the template does not define ${symbol}`, fix: `Define it: ${owner} is built on it.` }];
-}
-
-function checkLoads(files: ReadonlyMap<string, Draft>, dependencies: ReadonlyMap<string, string>): Problem[] {
-  return [...files].flatMap(([path, draft]) =>
-    (isStarlark(path) ? loadsOf(path, draft.content) : []).flatMap(({ label, line, module, path: loaded }) => {
-      if (module === undefined ? files.has(loaded) : module === "bazel_tools" || dependencies.has(module)) return [];
-      const fix =
-        module === undefined
-          ? suggest(label, [...files.keys()].filter((file) => file.endsWith(".bzl")).map(labelOf))
-          : `Add ${module} and its version to the spec's dependencies. Load the ruleset's own files as "//...".`;
-      return [{ location: blame(path, draft, line), message: `cannot load "${label}"`, fix }];
-    }),
-  );
 }

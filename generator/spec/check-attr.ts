@@ -7,6 +7,7 @@ import type { Attr, AttrType, Definition, Value } from "./types.js";
 type Test = (value: unknown) => boolean;
 
 const isText: Test = (value) => typeof value === "string";
+const isLabel: Test = (value) => typeof value === "string" && /^(?=.)[^:\\\p{Cc}]*(:[^:\\\p{Cc}]+)?$/u.test(value);
 const isInt: Test = (value) => typeof value === "number" && (value | 0) === value;
 const listOf =
   (test: Test): Test =>
@@ -22,15 +23,15 @@ const VALUE_TESTS: Record<AttrType, [Test, example: string]> = {
   bool: [(value) => typeof value === "boolean", "true"],
   int: [isInt, "42 (32 bits at most)"],
   int_list: [listOf(isInt), "[1, 2]"],
-  label: [isText, '"//pkg:target"'],
+  label: [isLabel, '"//pkg:target"'],
   label_keyed_string_dict: [dictOf(isText), '{"//pkg:target": "text"}'],
-  label_list: [listOf(isText), '["//pkg:target"]'],
-  label_list_dict: [dictOf(listOf(isText)), '{"key": ["//pkg:target"]}'],
+  label_list: [listOf(isLabel), '["//pkg:target"]'],
+  label_list_dict: [dictOf(listOf(isLabel)), '{"key": ["//pkg:target"]}'],
   output: [() => false, ""],
   output_list: [() => false, ""],
   string: [isText, '"text", in quotes'],
   string_dict: [dictOf(isText), '{"key": "text"}'],
-  string_keyed_label_dict: [dictOf(isText), '{"key": "//pkg:target"}'],
+  string_keyed_label_dict: [dictOf(isLabel), '{"key": "//pkg:target"}'],
   string_list: [listOf(isText), '["text"]'],
   string_list_dict: [dictOf(listOf(isText)), '{"key": ["text"]}'],
 };

@@ -19,6 +19,15 @@ export function checkDefinition(definition: Definition, path: SpecPath): Finding
     for (const symbol of definition.provides ?? []) report(["provides"], checkSymbol(symbol));
   }
   if (definition.kind === "struct") {
+    for (const name of Object.keys(definition.functions ?? {}).filter((key) =>
+      Object.hasOwn(definition.constants ?? {}, key),
+    )) {
+      report(
+        ["functions", name],
+        { message: `duplicate name ${show(name)}`, fix: "Rename the function or the constant." },
+        true,
+      );
+    }
     for (const name of Object.keys(definition.constants ?? {}))
       report(["constants", name], checkIdentifier(name), true);
   }

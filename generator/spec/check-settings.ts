@@ -24,6 +24,6 @@ export function checkSettings({ module = {}, dependencies = {}, downloads }: Rul
 }
 
 function checkRepository(repository: string): Objection {
-  if (/^[\w-]+\/[\w.-]+$/.test(repository)) return undefined;
+  if (/^[\w-]+\/[\w.-]+$/.test(repository) && !repository.endsWith(".git")) return undefined;
   return { message: `${show(repository)} is not a GitHub repository`, fix: 'Write OWNER/REPO, as in "acme/testing".' };
 }

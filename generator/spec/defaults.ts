@@ -3,7 +3,7 @@ import type { Member } from "./ruleset.js";
 import { signaturesOf } from "./signatures.js";
 import type { Finding } from "./source.js";
 import { show, suggest } from "./suggest.js";
-import type { FunctionSignature, RulesetSpec } from "./types.js";
+import type { Attr, FunctionSignature, RulesetSpec, Value } from "./types.js";
 
 function publicSignatures(members: readonly Member[]): Map<string, FunctionSignature> {
   const exported = members.filter((member) => member.exportedFrom.length > 0);
@@ -19,6 +19,7 @@ export function applyDefaults(
 ): Member[] {
   const copies = members.map((member) => ({ ...member, definition: structuredClone(member.definition) }));
   const signatures = publicSignatures(copies);
+  const changed = new Map<string, Record<string, Value>>();
   for (const [owner, values] of Object.entries(defaults ?? {})) {
     const signature = signatures.get(owner);
     if (!signature) {
@@ -27,16 +28,29 @@ export function applyDefaults(
       continue;
     }
     const attrs = new Map(Object.entries(signature.attrs ?? {}));
-    for (const [name, value] of Object.entries(values)) {
-      const path = ["defaults", owner, name];
+    const valid = Object.entries(values).filter(([name, value]) => {
       const attr = attrs.get(name);
-      const objection = attr
-        ? checkDefault(attr, value)
-        : { key: true, message: `unknown attribute ${show(name)}`, fix: suggest(name, attrs.keys()) };
-      if (objection) findings.push({ path, ...objection });
-      else if (attr) attrs.set(name, { ...attr, default: value, mandatory: undefined });
-    }
-    signature.attrs = Object.fromEntries(attrs);
+      const objection = attr ? checkDefault(attr, value) : unknownAttribute(name, signature);
+      if (objection) findings.push({ path: ["defaults", owner, name], ...objection });
+      return !objection;
+    });
+    changed.set(owner, Object.fromEntries(valid));
+  }
+
+  const wrapped = new Map(members.map(({ definition, wraps = "" }) => [definition.name, wraps]));
+  for (const [owner, signature] of signatures) {
+    const values = new Map(Object.entries({ ...changed.get(wrapped.get(owner) ?? ""), ...changed.get(owner) }));
+    const withDefault = ([name, attr]: [string, Attr]) => [
+      name,
+      values.has(name) ? { ...attr, default: values.get(name), mandatory: undefined } : attr,
+    ];
+    if (values.size > 0) signature.attrs = Object.fromEntries(Object.entries(signature.attrs ?? {}).map(withDefault));
   }
   return copies;
+}
+
+function unknownAttribute(name: string, { attrs = {}, kwargs }: FunctionSignature) {
+  const hint = suggest(name, Object.keys(attrs));
+  const aside = kwargs && !hint.startsWith("Did") ? ` What goes through **kwargs takes no default here. ${kwargs}` : "";
+  return { key: true, message: `unknown attribute ${show(name)}`, fix: hint + aside };
 }

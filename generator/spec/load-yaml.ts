@@ -26,7 +26,9 @@ export function loadYaml(file: string): SpecSource {
   const syntaxErrors = [...document.errors, ...document.warnings].slice(0, MOST_SYNTAX_ERRORS).map((error) => ({
     location: at(error.pos[0]),
     message: error.code === "MULTIPLE_DOCS" ? "a spec is one document, and a second starts here" : error.message,
-    fix: isJson ? "Correct the JSON syntax." : "Correct the YAML syntax. Text with special characters needs quotes.",
+    fix: isJson
+      ? "Correct the JSON syntax. A comma, quote or bracket may be missing."
+      : "Correct the YAML syntax. Text with special characters needs quotes.",
   }));
   if (syntaxErrors.length > 0) throw new SpecError(syntaxErrors);
 

@@ -80,12 +80,17 @@ describe("TypeScript", () => {
         import { defineRuleset } from "bazel-rulegen";
         import { name } from "./parts/name.js";
         import settings from "./settings.json";
-        export default defineRuleset({ features: [], module: { name: name + basename(import.meta.filename), version: settings.version } });
+        import { suffix } from "only-esm";
+        export default defineRuleset({ features: [], module: { name: name + basename(import.meta.filename), version: settings.version + suffix } });
       `,
       "parts/name.ts": utf16('export const name: string = "acme_";'),
+      "node_modules/only-esm/package.json":
+        '{"type": "module", "exports": {"types": "./index.d.ts", "import": "./index.js"}}',
+      "node_modules/only-esm/index.d.ts": "export const suffix: string;",
+      "node_modules/only-esm/index.js": 'export const suffix = "-rc1";',
       "settings.json": '\uFEFF{"version": "1.2.3"}',
     });
-    expect(module).toEqual({ name: "acme_s.ts", version: "1.2.3" });
+    expect(module).toEqual({ name: "acme_s.ts", version: "1.2.3-rc1" });
   });
 
   it("joins type errors and validation errors, each in the file that caused it", async () => {
@@ -121,6 +126,7 @@ describe("TypeScript", () => {
   it.each([
     ["export default {", "s.ts:1:17 '}' expected."],
     ['import x from "./gone.js";\nexport default x;', "s.ts:1:15 Cannot find module './gone.js'"],
+    ["export default Promise.resolve({});", "s.ts:1:1 the spec's default export is a promise"],
     ["export const spec = {};", "s.ts:1:1 the spec has no default export"],
     ['type T = 1;\n\nthrow new Error("no luck");', "s.ts:3:7 running the spec failed: no luck"],
   ])("reports %s", async (text, expected) => {

@@ -55,6 +55,9 @@ export function checkRelativePath(path: string, folder: string): Objection {
 }
 
 export function checkUrl(url: string): Objection {
-  if (/^(https?:\/\/[^\s/]\S*|file:\/\/\/\S*)$/.test(url) && URL.canParse(url)) return undefined;
-  return { message: `${show(url)} is not a URL`, fix: "Start it with https://, http:// or file:///, without spaces." };
+  if (/^(https?:\/\/[^\s/?#][^\s?#]*|file:\/\/\/[^\s?#]*)$/.test(url) && URL.canParse(url)) return undefined;
+  return {
+    message: `${show(url)} is not a URL`,
+    fix: "Start it with https://, http:// or file:///, without spaces, ? or #.",
+  };
 }

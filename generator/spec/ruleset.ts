@@ -15,6 +15,8 @@ export interface Member extends Requested {
   path: string;
   /** The public files to load it from. Without any it is internal. */
   exportedFrom: readonly string[];
+  /** The macro that this one calls. A new default there is also one here, unless this one is given its own. */
+  wraps?: string;
 }
 
 /** A valid spec with its features, defaults and templates filled in: all that rendering needs. */

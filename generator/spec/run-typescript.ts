@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from "node:fs";
 import { createRequire, SourceMap } from "node:module";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -14,28 +15,36 @@ const IMPORT_META = "__importMeta";
 
 /** Runs the spec as CommonJS, which needs no files on disk and no module cache that `--watch` would have to clear. */
 export function runSpec(entry: SourceFile, imports: Imports): unknown {
-  const modules = new Map<SourceFile, { default?: unknown }>();
+  const modules = new Map<SourceFile, { exports: object }>();
   const sourceMaps = new Map<SourceFile, string>();
 
   function run(file: SourceFile) {
     const loaded = modules.get(file);
-    if (loaded) return loaded;
+    if (loaded) return loaded.exports;
     const filename = file.getFilePath();
     if (filename.endsWith(".json")) return JSON.parse(file.getFullText());
 
-    const exported = {};
-    modules.set(file, exported);
+    const module = { exports: {} };
+    modules.set(file, module);
     const { outputText, sourceMapText } = transpile(file);
     sourceMaps.set(file, sourceMapText ?? "");
     const require = (name: string): unknown => {
       if (name === "bazel-rulegen") return builders;
       const local = imports.get(file)?.get(name);
-      return local ? run(file.getProject().getSourceFileOrThrow(local)) : createRequire(filename)(name);
+      return local ? run(file.getProject().getSourceFileOrThrow(local)) : requirePackage(name, filename);
     };
     const meta = { url: pathToFileURL(filename).href, filename, dirname: dirname(filename) };
-    const parameters = ["exports", "require", IMPORT_META];
-    compileFunction(outputText, parameters, { filename })(exported, require, meta);
-    return exported;
+    // In a scope around the file, so that it may declare a `module` of its own.
+    const scope = {
+      module,
+      exports: module.exports,
+      require,
+      __filename: filename,
+      __dirname: meta.dirname,
+      [IMPORT_META]: meta,
+    };
+    compileFunction(outputText, [], { filename, contextExtensions: [scope] })();
+    return module.exports;
   }
 
   const start = locationAtLine(displayPath(entry.getFilePath()), entry.getFullText(), 1);
@@ -50,11 +59,26 @@ export function runSpec(entry: SourceFile, imports: Imports): unknown {
       : "A TypeScript spec is run: mend its code.";
     throw new SpecError([{ location, message: `running the spec failed: ${cause}`, fix }]);
   }
-  if (spec === undefined) {
-    const fix = "End it with `export default defineRuleset({ ... })`.";
-    throw new SpecError([{ location: start, message: "the spec has no default export", fix }]);
+  if (spec === undefined || spec === null || spec instanceof Promise) {
+    const message = spec ? "the spec's default export is a promise" : "the spec has no default export";
+    throw new SpecError([{ location: start, message, fix: "End it with `export default defineRuleset({ ... })`." }]);
   }
   return spec;
+}
+
+/** Node can require an ES module, but does not find one that a package offers only to `import`. */
+function requirePackage(name: string, from: string): unknown {
+  const require = createRequire(from);
+  try {
+    return require(name);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== "ERR_PACKAGE_PATH_NOT_EXPORTED") throw error;
+    const options = { moduleResolution: ts.ModuleResolutionKind.Bundler, allowJs: true, noDtsResolution: true };
+    const host = { fileExists: existsSync, readFile: (path: string) => readFileSync(path, "utf8") };
+    const found = ts.resolveModuleName(name, from, options, host).resolvedModule;
+    if (!found) throw error;
+    return require(found.resolvedFileName);
+  }
 }
 
 function transpile(file: SourceFile): ts.TranspileOutput {

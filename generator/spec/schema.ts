@@ -78,7 +78,7 @@ export const specSchema = shape(
         repository: text.describe("OWNER/REPO on GitHub, where releases are published."),
         homepage: text,
         maintainers: z.array(maintainer),
-        compatibility_level: z.int32(),
+        compatibility_level: z.int32().min(0),
       },
     ),
     features: z.array(z.enum(FEATURE_NAMES)).describe("Default: all. What a feature needs comes along."),

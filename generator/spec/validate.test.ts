@@ -84,6 +84,16 @@ it.each([
     rule().replace("kind: rule", "kind: rul"),
     '3:11 rules[0].kind: unknown value "rul" | Did you mean "rule"?',
   ],
+  [
+    "a malformed label",
+    rule("    attrs: {a: {type: label, default: 'a::b'}}"),
+    '6:39 rules[0].attrs.a.default: "a::b" is not of type label',
+  ],
+  [
+    "a BUILD file",
+    "templates: t\nfiles: [{path: a/BUILD, template: r.bzl.hbs}]",
+    "2:16 files[0].path: the generated BUILD.bazel would hide it",
+  ],
   ["a missing key", rule().replace("    name: r\n", ""), "3:5 rules[0].name: is missing"],
   [
     "a missing template",
@@ -134,6 +144,9 @@ it.each([
   ],
   ["bad Handlebars", `${GOOD}{{#if}`, "3:1 invalid template"],
   ["invalid Starlark", `{{! one\n two }}\n${GOOD}\nX = [1 2]\n`, "6:9 invalid Starlark: syntax error near 2"],
+  ["a pasted declaration", `${GOOD}r = rule(_r_impl)`, "3:1 the template declares r itself"],
+  ["a partial that includes itself", `${GOOD}{{> r.bzl}}`, '3:1 the partial "r.bzl" includes itself'],
+  ["an open block", `${GOOD}{{#if definition.doc}}`, "3:1 invalid template: it ends inside a block"],
   ["a missing implementation", "X = 1\n", "1:1 the template does not define _r_impl"],
   [
     "a load of no file",
@@ -151,10 +164,23 @@ it.each([
   ]);
 });
 
-it("reports an override in the wrong folder", async () => {
-  expect(await mistakesIn({ "s.yaml": "templates: t", "t/launcher.sh.hbs": "" })).toEqual([
-    "t/launcher.sh.hbs: overrides nothing | Move it to integration_tests/launcher.sh.hbs in the templates folder.",
+it.each([
+  ["launcher.sh.hbs", "Move it to integration_tests/launcher.sh.hbs in the templates folder."],
+  ["partials/junt.sh.hbs", 'Did you mean "partials/junit.sh.hbs"?'],
+  ["integration_tests/launcher.sh", "Add .hbs to its name."],
+])("reports the misnamed override %s", async (name, fix) => {
+  expect(await mistakesIn({ "s.yaml": "templates: t", [`t/${name}`]: "" })).toEqual([
+    `t/${name}: overrides nothing | ${fix}`,
   ]);
+});
+
+it("blames a partial for its own invalid Starlark", async () => {
+  const files = {
+    "s.yaml": rule(),
+    "t/r.bzl.hbs": `{{> partials/mine}}\n${GOOD}`,
+    "t/partials/mine.hbs": "\nX = [1 2]\n",
+  };
+  expect(await mistakesIn(files)).toEqual([expect.stringContaining("t/partials/mine.hbs:2:9 invalid Starlark")]);
 });
 
 it("reports the mistakes of shape, meaning and templates together, in order", async () => {

@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Problem } from "../errors.js";
 import { STANDARD_MODULES } from "../features/feature.js";
@@ -8,11 +8,12 @@ import { checkDefinition } from "./check-definition.js";
 import { checkSettings } from "./check-settings.js";
 import { checkShape, type Salvaged } from "./check-shape.js";
 import { applyDefaults } from "./defaults.js";
+import { findMisnamedOverrides } from "./misnamed-overrides.js";
 import { checkRelativePath } from "./names.js";
 import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
 import { type Finding, type SpecPath, type SpecSource, toProblem } from "./source.js";
 import { show } from "./suggest.js";
-import { builtInsCalled, builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
+import { builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
 import type { RulesetSpec } from "./types.js";
 
 /**
@@ -45,7 +46,7 @@ export function validate(
     files: [...features.flatMap((feature) => feature.files), ...own.files],
     templates,
   };
-  if (ruleset.module.name in STANDARD_MODULES || ruleset.dependencies.has(ruleset.module.name)) {
+  if (Object.hasOwn(STANDARD_MODULES, ruleset.module.name) || ruleset.dependencies.has(ruleset.module.name)) {
     findings.push({ path: ["module", "name"], message: "is also a dependency's name", fix: "Choose another name." });
   }
 
@@ -67,24 +68,14 @@ function loadTemplates(
   if (spec.templates === undefined) return builtInTemplates();
   const folder = resolve(specFolder, spec.templates);
   onRead?.(folder);
-  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+  if (!existsSync(folder) || !statSync(folder).isDirectory()) {
     const fix = "Create it, or correct the path, which starts from the spec's folder.";
     findings.push({ path: ["templates"], message: `${show(spec.templates)} is not a folder`, fix });
     return builtInTemplates();
   }
 
-  const named = new Set([
-    ...(spec.rules ?? []).map((r) => r.implementation),
-    ...(spec.files ?? []).map((f) => f.template),
-  ]);
   const own = readTemplates(folder);
-  // An override in the wrong folder would otherwise be ignored in silence.
-  for (const { name, file } of own.values()) {
-    const [meant] = builtInsCalled(name);
-    if (meant && meant !== name && !named.has(name) && !name.startsWith("partials/")) {
-      strays.push({ message: `${file}: overrides nothing`, fix: `Move it to ${meant} in the templates folder.` });
-    }
-  }
+  strays.push(...findMisnamedOverrides(spec, folder, own));
   return new Map([...builtInTemplates(), ...own]);
 }
 
@@ -124,6 +115,13 @@ function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, tem
       const objection = checkRelativePath(file[key], key === "path" ? "output folder" : "templates folder");
       return objection ? [{ path: [...path, key], ...objection }] : [];
     });
+    if (/(^|\/)BUILD$/.test(file.path)) {
+      found.push({
+        path: [...path, "path"],
+        message: "the generated BUILD.bazel would hide it",
+        fix: "Name it BUILD.bazel.",
+      });
+    }
     const origin = () => source.locate([...path, "path"]);
     return isSound(found, file.template, [...path, "template"]) ? [{ ...file, origin }] : [];
   });

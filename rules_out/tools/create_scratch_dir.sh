@@ -46,9 +46,11 @@ parse_flags() {
   done
 }
 
-# Under `bazel run`, a relative path starts where the user stood.
+# When `bazel run` starts this very tool, a relative path starts where the user stood.
 absolute() {
-  if [[ $1 == /* ]]; then printf %s "$1"; else printf %s "${BUILD_WORKING_DIRECTORY:-$PWD}/$1"; fi
+  local start=$PWD
+  if [[ $PWD == */"${0##*/}".runfiles/* ]]; then start=${BUILD_WORKING_DIRECTORY:-$PWD}; fi
+  if [[ $1 == /* ]]; then printf %s "$1"; else printf %s "$start/$1"; fi
 }
 
 # Makes `workspace` the real path of an existing folder.

@@ -13,14 +13,13 @@ import { integrationTestUtils } from "./utils.js";
 
 const PUBLIC = [
   bazelIntegrationTest,
-  bazelIntegrationTests,
   bazelIntegrationSuite,
-  scriptTest,
   defaultTestRunner,
   scenarioTestRunner,
   step,
   integrationTestUtils,
 ];
+const WRAPPERS = [bazelIntegrationTests, scriptTest];
 const INTERNAL = [integrationTest, warmRun, versionCheck, commandsRunner, scenarioRunner, scriptRunner];
 
 export const integrationTests: Feature = {
@@ -29,10 +28,12 @@ export const integrationTests: Feature = {
   dependencies: ["rules_shell"],
   members: [
     ...PUBLIC.map((definition) => member(definition, DEFS)),
+    ...WRAPPERS.map((definition) => ({ ...member(definition, DEFS), wraps: bazelIntegrationTest.name })),
     ...INTERNAL.map((definition) => member(definition)),
   ],
   files: filesFrom("integration_tests", PRIVATE, [
     "child_workspaces.bzl",
+    "copy_plan.bzl",
     "declare_test.bzl",
     "entry_script.bzl",
     "step_checks.bzl",

@@ -17,7 +17,7 @@ export const integrationTest = rule({
     env: attr.string_dict(),
     env_inherit: attr.string_list(),
     extra_workspaces: attr.string_list(),
-    globbed: attr.bool({ doc: "Whether `workspace_files` is the default glob." }),
+    globbed: attr.bool({ doc: "Whether `workspace_files` has all that a glob of the workspaces finds." }),
     isolate: attr.bool({ default: true }),
     overrides: attr.label_keyed_string_dict({
       doc: "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",

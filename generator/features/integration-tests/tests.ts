@@ -55,10 +55,11 @@ const settings = {
     doc: "The same for the repositories of a WORKSPACE child.",
     default: {},
   }),
+  size: attr.string({ doc: "The test's size.", values: ["small", "medium", "large", "enormous"] }),
   tune: attr.bool({ doc: "Whether to tune the child's JVM for a short life.", default: true }),
 };
 
-const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args`, `size` and `shard_count`.";
+const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args`, `flaky` and `shard_count`.";
 
 export const bazelIntegrationTest = macro({
   name: "bazel_integration_test",

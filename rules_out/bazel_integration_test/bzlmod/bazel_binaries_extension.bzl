@@ -69,13 +69,20 @@ def _bazel_binaries_impl(mctx):
 
 bazel_binaries = module_extension(
     implementation = _bazel_binaries_impl,
-    doc = "Declares the Bazel versions that tests can use.\n\nThe outer Bazel downloads a version when a requested test needs it, and verifies it against `sha256` or else the\npublished checksum. `@bazel_binaries//:defs.bzl` exports `bazel_binaries`, with `label(version)` and\n`versions.current`, `versions.other` and `versions.all`.",
+    doc = """Declares the Bazel versions that tests can use.
+
+The outer Bazel downloads a version when a requested test needs it, and verifies it against `sha256` or else the
+published checksum. `@bazel_binaries//:defs.bzl` exports `bazel_binaries`, with `label(version)` and
+`versions.current`, `versions.other` and `versions.all`.
+""",
     tag_classes = {
         "download": tag_class(
             doc = "A Bazel to download. Give `version` or `version_file`.",
             attrs = {
                 "version": attr.string(
-                    doc = "Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,\n`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.",
+                    doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
+`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.
+""",
                 ),
                 "version_file": attr.label(
                     doc = "A file whose first non-empty line is the version.",

@@ -24,12 +24,13 @@ def bazel_integration_suite(
         extra_workspaces = [],
         override_modules = {},
         override_repositories = {},
+        size = None,
         tune = True,
         **kwargs):
     """Runs the runner once for each of many workspaces, all on one child server.
 
-    Every workspace is a test case, and all run even after one fails. `shard_count` splits them. `--test_filter`
-    takes a workspace's path or an extended regular expression.
+    Every workspace is a test case, and all run even after one fails. `shard_count` splits them. `--test_filter` takes
+    a workspace's path or an extended regular expression.
 
     Args:
         name: A unique name for this target.
@@ -57,8 +58,9 @@ def bazel_integration_suite(
         override_modules: Modules that the child gets from a tar or zip archive built here. A single top folder
             is stripped.
         override_repositories: The same for the repositories of a WORKSPACE child.
+        size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
-        **kwargs: Attributes that all tests have, such as `args`, `size` and `shard_count`.
+        **kwargs: Attributes that all tests have, such as `args`, `flaky` and `shard_count`.
     """
     if type(workspace_paths) != "list" or not workspace_paths:
         fail("{}: workspace_paths is {}. Give a list with at least one workspace.".format(name, repr(workspace_paths)))
@@ -83,6 +85,7 @@ def bazel_integration_suite(
         extra_workspaces = extra_workspaces,
         override_modules = override_modules,
         override_repositories = override_repositories,
+        size = size,
         tune = tune,
         **kwargs
     )

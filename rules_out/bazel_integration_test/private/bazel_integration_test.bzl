@@ -24,6 +24,7 @@ def bazel_integration_test(
         extra_workspaces = [],
         override_modules = {},
         override_repositories = {},
+        size = None,
         tune = True,
         isolate = True,
         **kwargs):
@@ -58,9 +59,10 @@ def bazel_integration_test(
         override_modules: Modules that the child gets from a tar or zip archive built here. A single top folder
             is stripped.
         override_repositories: The same for the repositories of a WORKSPACE child.
+        size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
         isolate: Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.
-        **kwargs: Attributes that all tests have, such as `args`, `size` and `shard_count`.
+        **kwargs: Attributes that all tests have, such as `args`, `flaky` and `shard_count`.
     """
     if workspace_files != None and workspace_path == None:
         fail("{}: workspace_files needs workspace_path, to say which folder is the workspace. Add it.".format(name))
@@ -84,6 +86,7 @@ def bazel_integration_test(
         extra_workspaces = extra_workspaces,
         override_modules = override_modules,
         override_repositories = override_repositories,
+        size = size,
         tune = tune,
         isolate = isolate,
         **kwargs

@@ -45,6 +45,10 @@ def _overrides(name, modules, repositories):
             overrides.setdefault(native.package_relative_label(archive), []).append(flag + "=" + overridden)
     return {archive: " ".join(flags) for archive, flags in overrides.items()}
 
+def _has_all(files, wanted):
+    listed = {file: None for file in files} if type(files) == "list" else {}
+    return bool(wanted) and all([file in listed for file in wanted])
+
 def declare_test(
         name,
         workspace_paths,
@@ -88,7 +92,7 @@ def declare_test(
         name = name,
         bazel = bazel_binary or _bazel_for(name, bazel_version, bazel_binaries),
         env_inherit = (env_inherit or []) + (additional_env_inherit or []),
-        globbed = workspace_files == None,
+        globbed = workspace_files == None or _has_all(workspace_files, globbed),
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
         subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
         workspace_files = [":" + file for file in globbed] if workspace_files == None else workspace_files,

@@ -66,7 +66,9 @@ downloaded_bazel = repository_rule(
     doc = "Downloads and verifies one Bazel.",
     attrs = {
         "version": attr.string(
-            doc = "Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,\n`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.",
+            doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
+`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.
+""",
         ),
         "version_file": attr.label(
             doc = "A file whose first non-empty line is the version.",

@@ -2,6 +2,7 @@
 
 """Defines `integration_test`."""
 
+load(":copy_plan.bzl", "copy_plan")
 load(":entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
 load(":providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "SourceTreeInfo")
 load(":test_inputs.bzl", "test_inputs")
@@ -48,6 +49,20 @@ def _download_settings(ctx, archives):
         "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
     }
 
+def _copied_paths(ctx, inputs, bazel):
+    """The child's files and the test's data; and of what those and the runner bring, the sources that lie among them."""
+    wanted = inputs.paths + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
+    repositories = {path.partition("/")[0]: None for path in wanted}
+
+    # With --legacy_external_runfiles, `external` repeats every other repository.
+    unwanted = [ctx.workspace_name + "/external", runfiles_path(ctx, bazel.short_path)]
+    for targets, takes_generated in [(ctx.attr.data + ctx.attr.workspace_files, True), ([ctx.attr.test_runner], False)]:
+        for file in runfiles_of(ctx, [], targets).files.to_list():
+            path = runfiles_path(ctx, file.short_path)
+            if path.partition("/")[0] in repositories:
+                (wanted if file.is_source or takes_generated else unwanted).append(path)
+    return copy_plan(wanted, unwanted)
+
 def _integration_test_impl(ctx):
     inputs = test_inputs(ctx)
     if len({workspace: None for workspace in inputs.workspaces}) < len(inputs.workspaces):
@@ -61,11 +76,11 @@ def _integration_test_impl(ctx):
     for archive, flags in ctx.attr.overrides.items():
         for flag in flags.split(" "):
             overrides += [flag, runfiles_path(ctx, _one_file(ctx, archive, "an override").short_path)]
-    repositories = inputs.repositories + [runfiles_path(ctx, file.short_path).partition("/")[0] for file in ctx.files.data]
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
         "case_names": ctx.attr.workspace_paths,
+        "copied": _copied_paths(ctx, inputs, bazel) if inputs.workspaces else [],
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
         "hint": inputs.hint,
         "inherited_names": ctx.attr.env_inherit,
@@ -78,7 +93,7 @@ def _integration_test_impl(ctx):
         "own_env": [key + "=" + value for key, value in env.items()],
         "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
-        "staged_repositories": {name: None for name in repositories}.keys() if inputs.workspaces else [],
+        "startup_options": env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
         "workspaces": inputs.workspaces,
     } | _download_settings(ctx, archives)
@@ -111,7 +126,7 @@ integration_test = rule(
         "env_inherit": attr.string_list(),
         "extra_workspaces": attr.string_list(),
         "globbed": attr.bool(
-            doc = "Whether `workspace_files` is the default glob.",
+            doc = "Whether `workspace_files` has all that a glob of the workspaces finds.",
         ),
         "isolate": attr.bool(
             default = True,

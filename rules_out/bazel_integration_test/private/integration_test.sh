@@ -6,9 +6,9 @@ shopt -s dotglob nullglob
 unset CDPATH
 
 # The settings. Paths start at the root of the runfiles.
-label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint=''
+label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' tune='' explains_downloads=''
-workspaces=() case_names=() staged_repositories=() inherited_names=() own_env=() fallback_registries=()
+workspaces=() case_names=() copied=() inherited_names=() own_env=() fallback_registries=()
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry.
 overrides=() cached_downloads=() distdir_links=() registry_links=()
 configure
@@ -40,35 +40,42 @@ copy_into() {
 
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 start_tee() {
-  rm -f "$1.pipe"
+  rm -f "$1" "$1.pipe"
   mkfifo "$1.pipe"
   (
     trap '' TERM HUP
     exec tee "$1"
   ) <"$1.pipe" &
-  tees+=($!)
+}
+
+# finish_tee PID FILE: waits until FILE has all of the command's output.
+finish_tee() {
+  local tries=0 note='[the command has ended, but its output is still open or unread]'
+  while kill -0 "$1" 2>/dev/null; do
+    # A process left in the background may hold the pipe for ever. What comes before this note is the command's own.
+    if ((++tries == 300)); then echo "$note" 1<>"$2.pipe"; fi
+    if ((tries > 300)) && grep -a -F -q -e "$note" "$2"; then break; fi
+    sleep 0.01
+  done
 }
 
 # capture OUT_FILE ERR_FILE COMMAND...: streams a command's output and keeps a copy. With no ERR_FILE, both streams
 # go to OUT_FILE. Sets `exit_code`.
 capture() {
-  local out=$1 err=$2 tees=() tee tries
+  local out=$1 err=$2 out_tee err_tee
   shift 2
   exit_code=0
   start_tee "$out"
+  out_tee=$!
   if [[ $err ]]; then
     start_tee "$err" >&2
+    err_tee=$!
     "$@" >"$out.pipe" 2>"$err.pipe" || exit_code=$?
+    finish_tee "$err_tee" "$err"
   else
     "$@" >"$out.pipe" 2>&1 || exit_code=$?
   fi
-  # The wait is bounded, because a process left in the background may hold the pipe for ever.
-  for tee in "${tees[@]}"; do
-    for ((tries = 0; tries < 300; tries++)); do
-      kill -0 "$tee" 2>/dev/null || break
-      sleep 0.01
-    done
-  done
+  finish_tee "$out_tee" "$out"
 }
 
 # Bash 5 has a finer clock than its predecessors.
@@ -177,15 +184,17 @@ empty_except() {
 
 # Copies the test's inputs to $state/files, in the layout of the runfiles.
 copy_inputs() {
-  local repository entry entries
-  for repository in "${staged_repositories[@]}"; do
-    entries=()
-    for entry in "$runfiles_dir/$repository"/*; do
-      # With --legacy_external_runfiles, that folder repeats every other repository.
-      if [[ $entry != "$runfiles_dir/$main_repository/external" ]]; then entries+=("$entry"); fi
-    done
-    mkdir -p "$state/files/$repository"
-    copy_into "$state/files/$repository" "${entries[@]}"
+  local path folder='' batch=()
+  for path in "${copied[@]}" ''; do
+    # Paths of one folder are copied together. The empty one at the end flushes the last batch.
+    if [[ ${#batch[@]} != 0 && (! $path || /$path != "$folder/${path##*/}") ]]; then
+      mkdir -p "$state/files$folder"
+      copy_into "$state/files$folder" "${batch[@]}"
+      batch=()
+    fi
+    folder=/$path
+    folder=${folder%/*}
+    batch+=("$runfiles_dir/$path")
   done
   chmod -R u+w "$state/files"
 }
@@ -271,8 +280,12 @@ offer_registry() {
   for fallback in "${fallback_registries[@]}"; do repository_flags+=("--registry=$fallback"); done
 }
 
-offer_overrides() {
+# Sets `override_flags`, which stay the same when this is run again.
+extract_overrides() {
   local index archive folder entries
+  override_flags=()
+  ((${#overrides[@]})) || return 0
+  remove_paths "$state/overrides"
   for ((index = 0; index < ${#overrides[@]}; index += 2)); do
     archive=$runfiles_dir/${overrides[index + 1]}
     folder=$state/overrides/$index
@@ -287,7 +300,7 @@ offer_overrides() {
     chmod u+w "$folder"
     # http_archive would add this marker.
     if [[ ${overrides[index]} == --override_repository=* && ! -e $folder/WORKSPACE ]]; then : >"$folder/WORKSPACE"; fi
-    repository_flags+=("${overrides[index]}=$folder")
+    override_flags+=("${overrides[index]}=$folder")
   done
 }
 
@@ -379,8 +392,11 @@ take_shortcuts() {
 
 choose_options() {
   local version pattern='^bazel ([0-9]+)\.[0-9]|^bazel no_version'
-  version=$(bazel_version)
-  [[ $version =~ $pattern ]] || return 0
+  version=$(bazel_version | grep -a -E -e "$pattern") || true
+  if [[ ! $version =~ $pattern ]]; then
+    ((${#overrides[@]} == 0)) || die "overrides need a Bazel, and ${bazel##*/} does not answer --version as Bazel does."
+    return
+  fi
   is_bazel=yes
   own_startup_options=(--nohome_rc "--output_user_root=$state/output" "--max_idle_secs=$idle_seconds")
   # The optimising compiler takes a core for longer than a short-lived server can profit from it.
@@ -411,10 +427,10 @@ write_launcher() {
     assignment is_bazel "$is_bazel"
     assignment runs_wrapper "$2"
     assignment logs_downloads "$logs_downloads"
-    assignment default_startup_options "$BIT_STARTUP_OPTIONS"
+    assignment default_startup_options "${startup_options:-$BIT_STARTUP_OPTIONS}"
     assignment own_startup_options "${own_startup_options[@]}"
     assignment jvm_options "${jvm_options[@]}"
-    assignment repository_flags "${repository_flags[@]}"
+    assignment repository_flags "${repository_flags[@]}" "${override_flags[@]}"
     printf '}\nsource %q\n' "$runfiles_dir/$launcher"
   } >"$state/bin/$1"
   chmod +x "$state/bin/$1"
@@ -424,24 +440,36 @@ install_launcher() {
   mkdir -p "$state/bin"
   choose_options
   offer_downloads
-  offer_overrides
+  extract_overrides
   write_launcher bazel yes
   write_launcher bazel-real ''
-  export BIT_BAZEL_BINARY=$state/bin/bazel PATH=$state/bin:$PATH
+  export BIT_BAZEL_BINARY=$state/bin/bazel
 }
 
 # Sets `output_bases` to those of every server that this test started.
 find_output_bases() {
-  local folders=("$state/output") folder server
-  if [[ -f $state/output_folders ]]; then
-    while IFS= read -r -d '' folder; do folders+=("$folder"); done <"$state/output_folders"
-  fi
+  local folder server
   output_bases=()
-  for folder in "${folders[@]}"; do
+  for server in "$state/output"/*/server; do output_bases+=("${server%/server}"); done
+  [[ -f $state/output_folders ]] || return 0
+  while IFS= read -r -d '' folder; do
     for server in "$folder/server" "$folder"/*/server; do
-      if [[ -f $server/cmdline && " ${output_bases[*]} " != *" ${server%/server} "* ]]; then output_bases+=("${server%/server}"); fi
+      if [[ " ${output_bases[*]} " != *" ${server%/server} "* ]] && serves_this_test "$server"; then
+        output_bases+=("${server%/server}")
+      fi
     done
+  done <"$state/output_folders"
+}
+
+# A folder that the user named may hold other workspaces' servers too.
+serves_this_test() {
+  local folder
+  for folder in "$state" "$TEST_TMPDIR" "$runfiles_dir"; do
+    [[ $folder ]] || continue
+    folder=$(cd -P "$folder" 2>/dev/null && pwd) || continue
+    if grep -a -F -q -s -e "--workspace_directory=$folder/" "$1/cmdline"; then return; fi
   done
+  return 1
 }
 
 command_line_of() {
@@ -517,13 +545,28 @@ save_logs() {
 
 suite_xml='' running_case='' case_started=0 failed_cases=()
 
+# Runs a command with the test's `env`. Bazel 7 garbles non-ASCII text on its way into a test's environment, and this
+# script may have reused a name, so the variables are set again, for that command alone.
+with_own_variables() {
+  local entry variables=() path=$PATH
+  for entry in "${own_env[@]}"; do
+    # An inherited value wins over the test's own.
+    if [[ " ${inherited_names[*]} " == *" ${entry%%=*} "* ]] && printenv "${entry%%=*}" >/dev/null; then continue; fi
+    variables+=("$entry")
+    if [[ $entry == PATH=* ]]; then path=${entry#PATH=}; fi
+  done
+  # env would take a program whose path has = in it for one more variable.
+  # shellcheck disable=SC2016
+  env "${variables[@]}" "PATH=$state/bin:$path" "$BASH" -c 'exec "$@"' bash "$@"
+}
+
 # run_runner INDEX ARGUMENT...: runs the runner in a fresh copy of that workspace. Sets `exit_code`.
 run_runner() {
   local index=$1 logs_folder=child failed=''
   shift
   forget_outputs
   stage_workspace "${workspaces[index]}"
-  capture "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
+  capture "$state/logs/runner" '' with_own_variables "$runfiles_dir/$runner" "$@"
   if [[ $is_suite ]]; then logs_folder=cases/${case_names[index]//../up}; fi
   if ((exit_code != 0)); then failed=yes; fi
   save_logs "$logs_folder" "$failed" || true
@@ -580,6 +623,7 @@ run_suite() {
     printf '\n##### %s\n' "$running_case"
     remove_paths "$TEST_TMPDIR"
     mkdir "$TEST_TMPDIR"
+    if ((junit_total > 0)); then extract_overrides; fi
     run_runner "$index" "$@"
     if ((exit_code == 0)); then end_case passed; else end_case failed "the runner's exit code was $exit_code"; fi
   done
@@ -596,19 +640,7 @@ report_suite() {
   suite_xml=''
 }
 
-# Bazel 7 garbles non-ASCII text on its way into a test's environment, so the variables are set again here.
-export_own_variables() {
-  local entry
-  for entry in "${own_env[@]}"; do
-    # An inherited value wins over the test's own. A name that Bash cannot set stays as Bazel set it.
-    if [[ " ${inherited_names[*]} " != *" ${entry%%=*} "* ]] || ! printenv "${entry%%=*}" >/dev/null; then
-      export "${entry?}" 2>/dev/null || true
-    fi
-  done
-}
-
 run_cases() {
-  export_own_variables
   mkdir -p "$state/logs"
   enter_runfiles
   install_launcher
@@ -666,7 +698,7 @@ enter_test_environment() {
   export TEST_TMPDIR=$state/tmp TEST_UNDECLARED_OUTPUTS_DIR=$state/outputs XML_OUTPUT_FILE=$state/outputs/test.xml
   export TEST_TARGET=$label TEST_WORKSPACE=$main_repository BAZEL_TEST=1 TZ=UTC
   if ! printenv HOME >/dev/null; then export HOME=$TEST_TMPDIR; fi
-  remove_paths "$state"/{bin,cache,distdirs,install,logs,outputs,overrides,probe,registry,runfiles,tmp}
+  remove_paths "$state"/{bin,cache,distdirs,install,logs,outputs,probe,registry,runfiles,tmp}
   mkdir "$state/tmp" "$state/outputs"
 }
 
@@ -700,7 +732,7 @@ run_warm() {
   if [[ $opens_shell ]]; then
     printf "\nThis shell is in %s, and its bazel is the test's. The files stay until the next run.\n" "$BIT_WORKSPACE_DIR"
     trap : INT
-    (cd "$BIT_WORKSPACE_DIR" && PS1='child \W$ ' bash --norc) || true
+    (cd "$BIT_WORKSPACE_DIR" && with_own_variables env 'PS1=child \W$ ' bash --norc) || true
   fi
 }
 

@@ -103,7 +103,10 @@ def _integration_testing_archives_impl(rctx):
 
 integration_testing_archives = repository_rule(
     implementation = _integration_testing_archives_impl,
-    doc = "Downloads, through the outer Bazel, what a child Bazel would download.\n\nA test with `cache = \"@NAME\"` then needs no network.",
+    doc = """Downloads, through the outer Bazel, what a child Bazel would download.
+
+A test with `cache = "@NAME"` then needs no network.
+""",
     attrs = {
         "content": attr.string_dict(
             doc = "Each URL's checksum: SHA-256 in hex, or an SRI string.",

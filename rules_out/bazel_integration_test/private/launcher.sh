@@ -96,17 +96,15 @@ put_offline_registry_first() {
   fi
 }
 
-# A folder that was there before belongs to someone else, with its server.
 note_output_folder() {
-  local folder=$1
-  if [[ $folder != /* ]]; then folder=$PWD/$folder; fi
-  if ! compgen -G "$folder/server/server.pid.txt" >/dev/null && ! compgen -G "$folder/*/server/server.pid.txt" >/dev/null; then
-    printf '%s\0' "$folder" >>"$state/output_folders"
-  fi
+  if [[ $1 == /* ]]; then printf '%s\0' "$1"; else printf '%s\0' "$PWD/$1"; fi >>"$state/output_folders"
 }
 
 find_workspace
 run_wrapper_if_any "$@"
+
+# The binary may be a script that runs the `bazel` on the PATH, which must not be this launcher.
+PATH=${PATH//"$state/bin:"/}
 
 if ! split_words "${BIT_STARTUP_OPTIONS-$default_startup_options}"; then
   echo "BIT_STARTUP_OPTIONS has an unclosed quote: $BIT_STARTUP_OPTIONS" >&2

@@ -46,7 +46,16 @@ def _place(rctx, label, path):
     rctx.delete(path)
     repo_utils.write(rctx, path, rctx.read(source), executable = repo_utils.execute(rctx, ["test", "-x", source]).return_code == 0)
 
-def _take_source(rctx, sections, strip, written, copy_all):
+def _require_own(rctx, paths):
+    """A link in an archive, or a name in another case on a disk that ignores case, could lead a write to the source."""
+    repository = str(rctx.path(".").realpath)
+    for path in paths:
+        nearest = [step for step in relative_paths.ancestors(path) + [path] if rctx.path(step or ".").exists][-1]
+        real = str(rctx.path(nearest or ".").realpath)
+        if not relative_paths.contains(repository, real):
+            repo_utils.fail(rctx, "writing {} would change {}, outside the repository. Spell the path as the source does.".format(path, real))
+
+def _take_source(rctx, changed, changed_links, copy_all):
     source = repo_utils.watch(rctx, repo_utils.local_path(rctx, rctx.attr.path))
     if not source.exists:
         repo_utils.fail(rctx, "path {} does not exist. It is absolute, or relative to the workspace root.".format(source))
@@ -57,14 +66,7 @@ def _take_source(rctx, sections, strip, written, copy_all):
     root = repo_utils.watch(rctx, source.get_child(rctx.attr.strip_prefix))
     if not root.is_dir:
         repo_utils.fail(rctx, "strip_prefix {} is no folder in {}. Correct it.".format(repr(rctx.attr.strip_prefix), source))
-    mirror_folder(
-        rctx,
-        root.realpath,
-        rctx.attr.exclude,
-        changed = written + [path for section in sections for path in section_paths(section, strip)],
-        changed_links = [path for section in sections if "link" in section.traits for path in section_paths(section, strip)],
-        copy_all = copy_all,
-    )
+    mirror_folder(rctx, root.realpath, rctx.attr.exclude, changed, changed_links, copy_all)
 
 def _local_patched_repository_impl(rctx):
     if rctx.attr.build_file and rctx.attr.build_file_content:
@@ -77,7 +79,10 @@ def _local_patched_repository_impl(rctx):
     step("taking " + rctx.attr.path)
     patches = {} if tool else {label: read_patch(rctx, label) for label in labels}
     sections = [section for patch in patches.values() for section in patch.sections]
-    _take_source(rctx, sections, strip, overlay.keys(), copy_all = bool(tool or rctx.attr.patch_cmds))
+    changed = overlay.keys() + [path for section in sections for path in section_paths(section, strip)]
+    changed_links = [path for section in sections if "link" in section.traits for path in section_paths(section, strip)]
+    _take_source(rctx, changed, changed_links, copy_all = bool(tool or rctx.attr.patch_cmds))
+    _require_own(rctx, [relative_paths.parent(path) if path in changed_links else path for path in changed])
     if rctx.attr.build_file:
         _place(rctx, rctx.attr.build_file, _BUILD_FILE)
     elif rctx.attr.build_file_content:
@@ -100,7 +105,12 @@ def _local_patched_repository_impl(rctx):
 
 local_patched_repository = repository_rule(
     implementation = _local_patched_repository_impl,
-    doc = "A local folder or archive with patches applied. The source is never modified.\n\nThe result equals that of `git apply`. Patched files are copied and the rest is linked, so an edit to the rest shows\nwithout a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with them everything is copied and watched.\n`.git`, `bazel-*` links, sockets and dangling links are left out.",
+    doc = """A local folder or archive with patches applied. The source is never modified.
+
+The result equals that of `git apply`. Patched files are copied and the rest is linked, so an edit to the rest shows
+without a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with them everything is copied and watched.
+`.git`, `bazel-*` links, sockets and dangling links are left out.
+""",
     attrs = {
         "path": attr.string(
             doc = "A folder or an archive: absolute, or relative to the workspace root.",

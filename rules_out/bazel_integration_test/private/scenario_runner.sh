@@ -5,35 +5,42 @@ set -eo pipefail
 
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 start_tee() {
-  rm -f "$1.pipe"
+  rm -f "$1" "$1.pipe"
   mkfifo "$1.pipe"
   (
     trap '' TERM HUP
     exec tee "$1"
   ) <"$1.pipe" &
-  tees+=($!)
+}
+
+# finish_tee PID FILE: waits until FILE has all of the command's output.
+finish_tee() {
+  local tries=0 note='[the command has ended, but its output is still open or unread]'
+  while kill -0 "$1" 2>/dev/null; do
+    # A process left in the background may hold the pipe for ever. What comes before this note is the command's own.
+    if ((++tries == 300)); then echo "$note" 1<>"$2.pipe"; fi
+    if ((tries > 300)) && grep -a -F -q -e "$note" "$2"; then break; fi
+    sleep 0.01
+  done
 }
 
 # capture OUT_FILE ERR_FILE COMMAND...: streams a command's output and keeps a copy. With no ERR_FILE, both streams
 # go to OUT_FILE. Sets `exit_code`.
 capture() {
-  local out=$1 err=$2 tees=() tee tries
+  local out=$1 err=$2 out_tee err_tee
   shift 2
   exit_code=0
   start_tee "$out"
+  out_tee=$!
   if [[ $err ]]; then
     start_tee "$err" >&2
+    err_tee=$!
     "$@" >"$out.pipe" 2>"$err.pipe" || exit_code=$?
+    finish_tee "$err_tee" "$err"
   else
     "$@" >"$out.pipe" 2>&1 || exit_code=$?
   fi
-  # The wait is bounded, because a process left in the background may hold the pipe for ever.
-  for tee in "${tees[@]}"; do
-    for ((tries = 0; tries < 300; tries++)); do
-      kill -0 "$tee" 2>/dev/null || break
-      sleep 0.01
-    done
-  done
+  finish_tee "$out_tee" "$out"
 }
 
 # Bash 5 has a finer clock than its predecessors.

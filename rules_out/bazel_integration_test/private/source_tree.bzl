@@ -48,7 +48,11 @@ def _source_tree_impl(rctx):
 
 source_tree = repository_rule(
     implementation = _source_tree_impl,
-    doc = "Offers every file of a folder to integration tests, across package boundaries.\n\nWith it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or\ngo, not when their content changes. `bazel-*` links, sockets and dangling links are always left out.",
+    doc = """Offers every file of a folder to integration tests, across package boundaries.
+
+With it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or
+go, not when their content changes. `bazel-*` links, sockets and dangling links are always left out.
+""",
     attrs = {
         "path": attr.string(
             doc = "The folder: absolute, or relative to the workspace root.",

@@ -30,6 +30,10 @@ def _expected(parameter, value):
     if parameter == "golden":
         return None if value == None or (value and type(value) in ("string", "Label")) else "a label"
 
+    # A pattern is matched against one line at a time, and grep would take a line break for "or".
+    if parameter.endswith("matches") and _is_strings(value) and "\n" in "".join(value):
+        return "patterns without line breaks"
+
     # Any text contains the empty string, so that check could never fail.
     return None if _is_strings(value) and all(value) else "a list of strings, none of them empty"
 

@@ -31,7 +31,7 @@ def _from_tree(ctx):
     return struct(
         runfiles = ctx.runfiles(transitive_files = depset(transitive = [tree.files[folder] for folder in needed]), root_symlinks = links),
         workspaces = [relative_paths.join(root, workspace) for workspace in workspaces],
-        repositories = [root.partition("/")[0]],
+        paths = [root],
         hint = "",
     )
 
@@ -58,7 +58,7 @@ def _from_files(ctx):
     if hiding:
         hint = "Files of the child are missing because these packages were not deleted: {}. {}".format(", ".join(hiding), _DELETE_PACKAGES)
 
-    # Someone who lists the files may leave a package out on purpose. They get the hint if the test fails.
+    # Someone who picks the files one by one may leave a package out on purpose. They get the hint if the test fails.
     if hint and (ctx.attr.globbed or None in workspaces):
         fail("{}: {}".format(ctx.label, hint))
     if None in workspaces:
@@ -67,7 +67,7 @@ def _from_files(ctx):
     return struct(
         runfiles = ctx.runfiles(ctx.files.workspace_files),
         workspaces = workspaces,
-        repositories = [path.partition("/")[0] for path in paths],
+        paths = paths,
         hint = hint,
     )
 
@@ -78,7 +78,7 @@ def test_inputs(ctx):
         ctx: The test's rule context.
 
     Returns:
-        A struct with their `runfiles`, the runfiles paths of the `workspaces`, the `repositories` to stage (with
-        repeats), and a `hint` to print if the test fails.
+        A struct with their `runfiles`, the runfiles `paths` that cover them, those of the `workspaces`, and a `hint`
+        to print if the test fails.
     """
     return _from_tree(ctx) if ctx.attr.source_tree else _from_files(ctx)

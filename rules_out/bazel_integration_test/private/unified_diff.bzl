@@ -41,15 +41,16 @@ def _git_section(line):
     section = _new_section(is_git = True)
     section["old"] = _unquote(names[:len(names) // 2])
     section["new"] = _unquote(names[len(names) // 2 + 1:])
-    section["has_prefixes"] = names.startswith(("a/", "\"a/"))
     return section
 
 def _read_git_header(section, line):
     """Returns whether `line` is one of git's extended headers."""
     for header, side in _NAME_HEADERS.items():
         if line.startswith(header):
-            prefix = {"new": "b/", "old": "a/"}[side] if section["has_prefixes"] else ""
-            section[side] = prefix + _unquote(line.removeprefix(header))
+            # These names lack the prefixes, if any, that the first line's have.
+            name = line.removeprefix(header)
+            has_prefix = " " + name + " " not in section["lines"][0] + " "
+            section[side] = ({"new": "b/", "old": "a/"}[side] if has_prefix else "") + _unquote(name)
             section["traits"][header.split(" ")[0]] = True
             return True
     if line.startswith(_MODE_HEADERS):

@@ -16,9 +16,8 @@ def bazel_py_integration_tests(
         **kwargs):
     """Runs Python tests that drive Bazel, once for each version.
 
-    They import `test_base` from `bazel_integration_test.py`. Its `TestBase` gives each test a fresh working
-    folder, and `RunBazel`, `RunProgram`, `AssertExitCode`, `ScratchFile`, `ScratchDir`, `Path`, `Rlocation`,
-    `GetEnv` and `IsWindows`.
+    They import `test_base` from `bazel_integration_test.py`. Its `TestBase` gives each test a fresh working folder, and
+    `RunBazel`, `RunProgram`, `AssertExitCode`, `ScratchFile`, `ScratchDir`, `Path`, `Rlocation`, `GetEnv` and `IsWindows`.
 
     Args:
         name: A unique name for this target.

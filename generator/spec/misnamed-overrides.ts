@@ -1,0 +1,41 @@
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { Problem } from "../errors.js";
+import { displayPath } from "./read-text.js";
+import { suggest } from "./suggest.js";
+import { builtInsCalled, builtInTemplates, type Templates } from "./templates.js";
+import type { RulesetSpec } from "./types.js";
+
+/** Finds files that look like overrides but have the wrong name or folder, and would be ignored in silence. */
+export function findMisnamedOverrides(spec: RulesetSpec, folder: string, own: Templates): Problem[] {
+  const builtIn = [...builtInTemplates().keys()];
+  const builtInFolders = new Set(builtIn.map(dirname));
+  const partials = [...own.values()].flatMap(({ text }) => [...text.matchAll(/\{\{~?>\s*["']?([^\s"'}~]+)/g)]);
+  const used = new Set([
+    ...builtIn,
+    ...(spec.rules ?? []).map((rule) => rule.implementation),
+    ...(spec.files ?? []).map((file) => file.template),
+    ...partials.map(([, name]) => `${name}.hbs`),
+  ]);
+
+  const problems: Problem[] = [];
+  const report = (file: string, fix: string) => problems.push({ message: `${file}: overrides nothing`, fix });
+  for (const { name, file } of own.values()) {
+    if (used.has(name)) continue;
+    const [meant] = builtInsCalled(name);
+    if (meant) report(file, `Move it to ${meant} in the templates folder.`);
+    else if (builtInFolders.has(dirname(name)))
+      report(
+        file,
+        suggest(
+          name,
+          builtIn.filter((known) => dirname(known) === dirname(name)),
+        ),
+      );
+  }
+  for (const name of builtIn) {
+    const bare = join(folder, name.replace(/\.hbs$/, ""));
+    if (existsSync(bare) && !own.has(name)) report(displayPath(bare), "Add .hbs to its name.");
+  }
+  return problems;
+}
