@@ -6,6 +6,7 @@ export default defineConfig({
       {
         test: {
           name: "unit",
+          maxWorkers: 2,
           include: ["generator/**/*.test.ts", "e2e/{harness,lint}/*.test.ts"],
           testTimeout: 60_000,
         },

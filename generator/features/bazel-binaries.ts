@@ -130,7 +130,8 @@ export const bazelBinaries: Feature = {
   files: filesFrom("bazel_binaries", PRIVATE, [
     "binary_repository.bzl",
     "declare_binaries.bzl",
-    "hub.bzl",
+    "hub_api.bzl",
+    "hub_targets.bzl",
     "release_listing.bzl",
     "release_urls.bzl",
     "specifiers.bzl",

@@ -15,7 +15,7 @@ export const DEFS = "bazel_integration_test/defs.bzl";
 export const REPO_DEFS = "bazel_integration_test/repo_defs.bzl";
 
 /** Files that export no definition, but whose `bzl_library` other repositories need. */
-export const LOADED_FROM_OUTSIDE = ["bazel_integration_test/repo_utils.bzl", `${PRIVATE}/hub.bzl`];
+export const LOADED_FROM_OUTSIDE = ["bazel_integration_test/repo_utils.bzl", `${PRIVATE}/hub_api.bzl`];
 
 export function member(definition: Definition, ...exportedFrom: string[]): Member {
   return { definition, path: `${PRIVATE}/${definition.name}.bzl`, exportedFrom };

@@ -2,7 +2,8 @@ import { expect, it } from "vitest";
 import { mistakesIn } from "../testing/project.js";
 
 const GOOD = "def _r_impl(ctx):\n    pass\n";
-const rule = (more = "") => `templates: t\nrules:\n  - kind: rule\n    name: r\n    implementation: r.bzl.hbs\n${more}`;
+const rule = (more = "") =>
+  `templates: t\nrules:\n  - kind: rule\n    name: r\n    implementation: r.bzl.hbs\n${more}\nfeatures: [source_tree]`;
 
 it.each([
   ["a misspelt key", "modul: {}", '1:1 unknown key "modul" | Did you mean "module"?'],

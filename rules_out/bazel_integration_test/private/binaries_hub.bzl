@@ -21,13 +21,13 @@ def _binaries_hub_impl(rctx):
     labels = {version: version_names.binary_label(name) for version, name in rctx.attr.repositories.items()}
     entries = ["        {}: Label({}),\n".format(repr(version), repr(label)) for version, label in labels.items()]
     repo_utils.write(rctx, "defs.bzl", _DEFS.format(
-        hub = repr(str(Label(":hub.bzl"))),
+        hub = repr(str(Label(":hub_api.bzl"))),
         current = repr(rctx.attr.current or None),
         version_labels = "{\n" + "".join(entries) + "    }",
     ))
     repo_utils.write_build_file(
         rctx,
-        Label(":hub.bzl"),
+        Label(":hub_targets.bzl"),
         "hub_targets",
         name = "versions",
         current = rctx.attr.current,

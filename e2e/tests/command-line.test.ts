@@ -1,9 +1,9 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, it } from "vitest";
-import { writeFiles } from "../../e2e/harness/files.js";
-import { run, start, until } from "../../e2e/harness/process.js";
-import { project, RULEGEN, snapshot } from "../testing/project.js";
+import { project, RULEGEN, snapshot } from "../../generator/testing/project.js";
+import { writeFiles } from "../harness/files.js";
+import { run, start, until } from "../harness/process.js";
 
 const rulegen = (cwd, ...args) => run(process.execPath, [...RULEGEN, ...args], { cwd });
 
