@@ -106,6 +106,18 @@ describe("the result equals that of git apply", () => {
     empty_file: [{ "src/empty.txt": "" }],
     crlf_file: [{ "src/crlf.txt": "one\r\n2\r\n" }],
     link: [{ "include/a.txt": { link: "../src/a name.txt" } }],
+    two_files_without_diff_lines: [
+      { ...EDITED, "other/deep/b.txt": "touched\n" },
+      (patch) => asText(patch).replace(/^(diff|index) .*\n/gm, ""),
+    ],
+    two_hunks: [
+      {
+        "src/a.txt": lines(...NUMBERS)
+          .replace("line 1\n", "a\nb\nc\n")
+          .replace("line 18\n", ""),
+      },
+    ],
+    dashes: [{ "src/a name.txt": "-- one\n++ two\n\ndiff --git three\n" }],
     displaced: [EDITED, (patch) => asText(patch).replace("@@ -7,7 +7,7", "@@ -3,7 +3,7")],
     saved_with_crlf: [EDITED, (patch) => asText(patch).replaceAll("\n", "\r\n")],
     crlf_file_saved_with_crlf: [{ "src/crlf.txt": "one\r\n2\r\n" }, (patch) => asText(patch).replace(/\r?\n/g, "\r\n")],

@@ -124,11 +124,16 @@ def apply_patch(rctx, patch, strip):
     _check_paths(rctx, patch, strip)
     paths = [path for section in patch.sections for path in section_paths(section, strip)]
     touches_each_once = len(paths) == len({path: None for path in paths})
-    repo_utils.write(rctx, _PATCH_FILE, "".join([_section_text(rctx, section, strip) for section in patch.sections]))
+    texts = [_section_text(rctx, section, strip) for section in patch.sections]
     if touches_each_once and all([_built_in_is_right(rctx, section, strip) for section in patch.sections]):
         repo_utils.debug(rctx, "applying {} with Bazel's patcher".format(patch.label))
-        rctx.patch(_PATCH_FILE, strip = strip)
+
+        # One file at a time: without a `diff` line between them, it applies two files' hunks to the second.
+        for text in texts:
+            repo_utils.write(rctx, _PATCH_FILE, text)
+            rctx.patch(_PATCH_FILE, strip = strip)
     else:
+        repo_utils.write(rctx, _PATCH_FILE, "".join(texts))
         _run_tool(rctx, patch.label, _outside_tool(rctx, patch, strip), _PATCH_FILE)
     rctx.delete(_PATCH_FILE)
 
