@@ -4,7 +4,7 @@ import { below, type Files } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, megabytes, printTable, ROUNDS, type Sample, seconds, times, withServerMemory } from "./measure.js";
+import { alternate, megabytes, printTable, type Sample, seconds, times, withServerMemory } from "./measure.js";
 
 const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
 
@@ -20,7 +20,7 @@ function testOnce(workspace: Workspace, label: string): Promise<Sample> {
   return withServerMemory("/_tmp/", workspace.bazel("test", "--nocache_test_results", label));
 }
 
-export async function childSpeed(workspace: Workspace): Promise<void> {
+async function declareBothSides(workspace: Workspace): Promise<void> {
   const { toolbox } = workspace;
   workspace.reset(
     outer(toolbox, {
@@ -43,6 +43,17 @@ export async function childSpeed(workspace: Workspace): Promise<void> {
     }),
   );
   await succeeds(workspace.bazel("build", "//:plain_six", "//:new", "//:six"));
+}
+
+const HEADINGS = ["Case", "Plain", "Ours", "Speed-up", "Peak memory, plain / ours", "One-off cost"];
+
+function row(name: string, plain: Required<Sample>, ours: Required<Sample>, once = ""): string[] {
+  const memory = `${megabytes(plain.megabytes)} / ${megabytes(ours.megabytes)}`;
+  return [name, seconds(plain.seconds), seconds(ours.seconds), times(plain.seconds / ours.seconds), memory, once];
+}
+
+export async function childSpeed(workspace: Workspace): Promise<void> {
+  await declareBothSides(workspace);
   const prewarming = await succeeds(workspace.bazel("build", "//:prewarmed"));
   const firstWarm = await succeeds(workspace.bazel("run", "//:new.warm"));
 
@@ -57,62 +68,46 @@ export async function childSpeed(workspace: Workspace): Promise<void> {
     },
   });
   await succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop"));
-  const six = await alternate(
-    { plain: () => testOnce(workspace, "//:plain_six"), suite: () => testOnce(workspace, "//:six") },
-    Math.min(ROUNDS, 3),
-  );
 
-  const row = (name: string, plain: Required<Sample>, ours: Required<Sample>, once = "") => [
-    name,
-    seconds(plain.seconds),
-    seconds(ours.seconds),
-    times(plain.seconds / ours.seconds),
-    `${megabytes(plain.megabytes)} / ${megabytes(ours.megabytes)}`,
-    once,
-  ];
   const payback = Math.ceil(prewarming.seconds / (one.ours.seconds - one.prewarmed.seconds));
-  printTable(
-    "Child Bazel",
-    ["Case", "Plain", "Ours", "Speed-up", "Peak memory, plain / ours", "One-off cost"],
-    [
-      row("One sandboxed test", one.plain, one.ours),
-      row(
-        "With `prewarm = True`",
-        one.plain,
-        one.prewarmed,
-        `${seconds(prewarming.seconds)}, repaid after ${payback} tests`,
-      ),
-      row("Six workspaces in a suite", six.plain, six.suite),
-      row("Edit, then `.warm`", one.plain, one.warm, `${seconds(firstWarm.seconds)} for the first run`),
-    ],
-  );
+  printTable("One child", HEADINGS, [
+    row("One sandboxed test", one.plain, one.ours),
+    row(
+      "With `prewarm = True`",
+      one.plain,
+      one.prewarmed,
+      `${seconds(prewarming.seconds)}, repaid after ${payback} tests`,
+    ),
+    row("Edit, then `.warm`", one.plain, one.warm, `${seconds(firstWarm.seconds)} for the first run`),
+  ]);
+}
+
+export async function suiteSpeed(workspace: Workspace): Promise<void> {
+  await declareBothSides(workspace);
+  const { plain, suite } = await alternate({
+    plain: () => testOnce(workspace, "//:plain_six"),
+    suite: () => testOnce(workspace, "//:six"),
+  });
+  printTable("A suite", HEADINGS, [row("Six workspaces in a suite", plain, suite)]);
 }
 
 /** Whether tuning for a short life loses on a child that has real work to do. */
 export async function largeChild(workspace: Workspace): Promise<void> {
-  const rows = [];
-  for (const count of [5_000, 50_000]) {
-    const targets = '[text(name = "t%d" % i, content = str(i)) for i in range(100)]';
-    const packages = Array.from({ length: count / 100 }, (_, index) => [
-      `p${index}/BUILD.bazel`,
-      `load("//:rules.bzl", "text")\n${targets}\n`,
-    ]);
-    const build = buildFile(
-      '[commands(name, ["build //..."], bazel_version = "new", tune = name == "tuned") for name in ["tuned", "untuned"]]',
-    );
-    workspace.reset(
-      outer(workspace.toolbox, { "BUILD.bazel": build, ...child("child", "", Object.fromEntries(packages)) }),
-    );
-    await succeeds(workspace.bazel("build", "//:all"));
-    const sides = { untuned: () => testOnce(workspace, "//:untuned"), tuned: () => testOnce(workspace, "//:tuned") };
-    const { tuned, untuned } = await alternate(sides, Math.min(ROUNDS, 3));
-    rows.push([
-      String(count),
-      ...[untuned, tuned].map((side) => `${seconds(side.seconds)}, ${megabytes(side.megabytes)}`),
-      times(untuned.seconds / tuned.seconds),
-    ]);
-  }
-  printTable("Tuning on a large child", ["Targets", "`tune = False`", "Tuned", "Speed-up"], rows);
+  const targets = 'load("//:rules.bzl", "text")\n[text(name = "t%d" % i, content = str(i)) for i in range(100)]\n';
+  const packages = Array.from({ length: 50 }, (_, index) => [`p${index}/BUILD.bazel`, targets]);
+  const build = buildFile(
+    '[commands(name, ["build //..."], bazel_version = "new", tune = name == "tuned") for name in ["tuned", "untuned"]]',
+  );
+  workspace.reset(
+    outer(workspace.toolbox, { "BUILD.bazel": build, ...child("child", "", Object.fromEntries(packages)) }),
+  );
+  await succeeds(workspace.bazel("build", "//:all"));
+  const { tuned, untuned } = await alternate({
+    untuned: () => testOnce(workspace, "//:untuned"),
+    tuned: () => testOnce(workspace, "//:tuned"),
+  });
+  const row = [seconds(untuned.seconds), seconds(tuned.seconds), times(untuned.seconds / tuned.seconds)];
+  printTable("Tuning on a child with 5,000 targets", ["`tune = False`", "Tuned", "Speed-up"], [row]);
 }
 
 /** Extracting the official 2.1.0 once, against extracting it in the test. */

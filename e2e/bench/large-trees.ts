@@ -1,10 +1,11 @@
 /** How the cost grows with the number of files. */
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { below, emptyFolder, writeFiles } from "../harness/files.js";
+import { below, emptyFolder, type Files, writeFiles } from "../harness/files.js";
 import { buildFile, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
 import { run, succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, manyFiles, printTable, seconds, times } from "./measure.js";
+import { alternate, manyFiles, median, printTable, seconds, times } from "./measure.js";
 
 export async function staging(workspace: Workspace): Promise<void> {
   const rows = [];
@@ -66,7 +67,7 @@ export async function patchedRepository(workspace: Workspace): Promise<void> {
   const paths = Object.keys(files);
   const patched = [0, 25_000, 49_999].map((index) => paths[index] ?? "");
   const patch = (text: string) =>
-    patched.map((path) => `--- ${path}\n+++ ${path}\n@@ -1 +1 @@\n-${files[path]}+${text}\n`).join("");
+    patched.map((path) => `diff ${path}\n--- ${path}\n+++ ${path}\n@@ -1 +1 @@\n-${files[path]}+${text}\n`).join("");
   const repositories =
     'local_patched_repository(name = "ours", path = "lib", patch = "//:fix.patch")\nuse_repo_rule("//:copy.bzl", "copy_and_patch")(name = "copied")';
   workspace.reset(
@@ -79,34 +80,50 @@ export async function patchedRepository(workspace: Workspace): Promise<void> {
   );
 
   let edits = 0;
-  const rows = [];
-  const CHANGES = {
-    "the patch": () => ({ "fix.patch": patch(`${++edits}`) }),
-    "an untouched file": () => ({ [`lib/${paths[30_000]}`]: `${++edits}` }),
-  };
-  const results = new Map<string, Record<keyof typeof CHANGES, { seconds: number }>>();
-  // Each side has the server to itself: the other's 50,000 watched files would slow every command.
-  for (const name of ["ours", "copied"]) {
-    const build = () => succeeds(workspace.bazel("build", `@${name}//:patched`));
-    await build();
-    const after = (change: keyof typeof CHANGES) => () => {
-      workspace.write(CHANGES[change]());
-      return build();
-    };
-    results.set(
-      name,
-      await alternate({ "the patch": after("the patch"), "an untouched file": after("an untouched file") }),
-    );
+  const profile = join(workspace.toolbox.scratch, "profile.json");
+  async function measure(name: string) {
+    const buildAfter = (change: Files) =>
+      succeeds(workspace.write(change).bazel("build", `--profile=${profile}`, `@${name}//:patched`));
+    const editPatch = () => buildAfter({ "fix.patch": patch(`${++edits}`) });
+    for (let warmUp = 0; warmUp < 5; warmUp++) await editPatch();
+    const fetches: number[] = [];
+    const whole = await alternate({
+      async patch() {
+        const result = await editPatch();
+        fetches.push(secondsFetching(profile, name));
+        return result;
+      },
+      untouched: () => buildAfter({ [`lib/${paths[30_000]}`]: `${++edits}` }),
+      nothing: () => buildAfter({}),
+    });
+    return [median(fetches), whole.patch.seconds, whole.untouched.seconds, whole.nothing.seconds];
   }
-  for (const change of ["the patch", "an untouched file"] as const) {
-    const [ours = 0, copied = 0] = ["ours", "copied"].map((name) => results.get(name)?.[change].seconds);
-    rows.push([change, seconds(copied), seconds(ours), times(copied / ours)]);
-  }
+
+  // One after the other, since the copy's 50,000 watched files would slow every command of ours too.
+  const ours = await measure("ours");
+  const copied = await measure("copied");
+  const names = [
+    "The refetch, in Bazel's profile",
+    "The whole build after editing the patch",
+    "... after editing an untouched file",
+    "... after no edit",
+  ];
+  const rows = names.map((name, row) => {
+    const [before = 0, after = 0] = [copied[row], ours[row]];
+    return [name, seconds(before), seconds(after), times(before / after)];
+  });
   printTable(
     "`local_patched_repository`, 50,000 files with 3 patched",
-    ["Build after editing", "Copy and patch", "Ours", "Speed-up"],
+    ["", "Copy and patch", "Ours", "Speed-up"],
     rows,
   );
+}
+
+function secondsFetching(profile: string, repository: string): number {
+  const events: { cat?: string; name?: string; dur?: number }[] = JSON.parse(readFileSync(profile, "utf8")).traceEvents;
+  const fetches = events.filter(({ cat, name }) => cat === "Fetching repository" && name?.endsWith(repository));
+  if (fetches.length === 0) throw new Error(`the profile shows no fetch of @${repository}`);
+  return fetches.reduce((sum, { dur = 0 }) => sum + dur, 0) / 1e6;
 }
 
 export async function deletedPackages({ toolbox }: Workspace): Promise<void> {

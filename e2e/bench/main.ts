@@ -2,12 +2,13 @@
 import { availableParallelism, totalmem } from "node:os";
 import { closeToolbox, openToolbox } from "../harness/toolbox.js";
 import { Workspace } from "../harness/workspace.js";
-import { childSpeed, extraction, largeChild } from "./child-speed.js";
+import { childSpeed, extraction, largeChild, suiteSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
 import { deletedPackages, patchedRepository, sourceTree, staging } from "./large-trees.js";
 
 const BENCHMARKS = new Map([
   ["child", childSpeed],
+  ["suite", suiteSpeed],
   ["large-child", largeChild],
   ["extraction", extraction],
   ["staging", staging],

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { markdownTable } from "../../generator/render/quote.js";
 import { type Result, succeeds } from "../harness/process.js";
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
 export interface Sample {
   seconds: number;

@@ -275,7 +275,7 @@ offer_registry() {
   local url=file://$state/registry fallback
   ((${#registry_links[@]})) || return 0
   link_pairs "$state/registry" '' "${registry_links[@]}"
-  url=${url//%/%25}
+  url=${url//\%/%25}
   printf 'common --registry=%q\n' "${url// /%20}" >"$state/registry/first.bazelrc"
   for fallback in "${fallback_registries[@]}"; do repository_flags+=("--registry=$fallback"); done
 }

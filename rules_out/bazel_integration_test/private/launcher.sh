@@ -104,7 +104,8 @@ find_workspace
 run_wrapper_if_any "$@"
 
 # The binary may be a script that runs the `bazel` on the PATH, which must not be this launcher.
-PATH=${PATH//"$state/bin:"/}
+own_path_entry=$state/bin:
+PATH=${PATH//"$own_path_entry"/}
 
 if ! split_words "${BIT_STARTUP_OPTIONS-$default_startup_options}"; then
   echo "BIT_STARTUP_OPTIONS has an unclosed quote: $BIT_STARTUP_OPTIONS" >&2
