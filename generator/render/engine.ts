@@ -5,6 +5,7 @@ import { show, suggest } from "../spec/suggest.js";
 import type { Template, Templates } from "../spec/templates.js";
 import type { Value } from "../spec/types.js";
 import { markdown, markdownCode, shell, starlark } from "./quote.js";
+import { type Position, References } from "./references.js";
 
 export type Helpers = Record<string, (...values: never[]) => unknown>;
 
@@ -19,8 +20,6 @@ const QUOTING_HELPERS: Helpers = {
 
 const BLOCK_HELPERS = ["if", "unless", "each", "with", "lookup"];
 const OPTIONS = { strict: true, noEscape: true };
-
-type Position = { line: number; column: number };
 
 const handlebars = Handlebars.create();
 const compiledTemplates = new WeakMap<Template, { syntax: hbs.AST.Program; run: HandlebarsTemplateDelegate }>();
@@ -83,48 +82,6 @@ function compile(template: Template) {
     compiledTemplates.set(template, compiled);
   }
   return compiled;
-}
-
-/** Strict mode misses an unknown variable in a condition or an argument, and stops at the first. This does neither. */
-class References extends Handlebars.Visitor {
-  private innerScopes = 0;
-
-  constructor(
-    private readonly context: object,
-    private readonly helpers: readonly string[],
-    private readonly report: (at: Position, message: string, fix: string) => void,
-    private readonly onPartial: (name: string, at: Position) => void,
-  ) {
-    super();
-  }
-
-  override BlockStatement(block: hbs.AST.BlockStatement): void {
-    for (const node of [block.path, ...block.params]) this.accept(node);
-    const changesScope = Number(!["if", "unless"].includes(block.path.original));
-    this.innerScopes += changesScope;
-    this.accept(block.program);
-    this.innerScopes -= changesScope;
-    this.accept(block.inverse);
-  }
-
-  override PartialStatement({ name, loc }: hbs.AST.PartialStatement): void {
-    this.onPartial("original" in name ? name.original : "", loc.start);
-  }
-
-  override PathExpression({ parts, data, original, loc }: hbs.AST.PathExpression): void {
-    // Most keys of a definition are optional, so a condition may ask for one that is absent.
-    if (data || parts[0] === "definition" || this.innerScopes > 0 || this.helpers.includes(original)) return;
-    let value: unknown = this.context;
-    for (const [index, part] of parts.entries()) {
-      const holder = Object(value);
-      if (!Object.hasOwn(holder, part)) {
-        const known = [...Object.keys(holder), ...(index === 0 ? this.helpers : [])];
-        this.report(loc.start, `unknown variable ${show(original)}`, suggest(part, known));
-        return;
-      }
-      value = holder[part];
-    }
-  }
 }
 
 /** Hides Handlebars' trailing options argument from the helpers, and locates their errors. */

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { mistakesIn } from "../testing/project.js";
+import { generateFrom, mistakesIn } from "../testing/project.js";
 
 const GOOD = "def _r_impl(ctx):\n    pass\n";
 const rule = (more = "") =>
@@ -136,7 +136,27 @@ it.each([
   [
     "an unknown variable in a loop",
     `${GOOD}{{#each archives}}\n{{starlark nam}}\n{{/each}}`,
-    "4:1 starlark: an argument is missing or unknown",
+    '4:12 unknown variable "nam" | Did you mean "name"?',
+  ],
+  [
+    "an unknown variable in a condition in a loop",
+    `{{#each definition.attrs}}{{#if mandatroy}}{{/if}}{{/each}}\n${GOOD}`,
+    '1:33 unknown variable "mandatroy" | Did you mean "mandatory"?',
+  ],
+  [
+    "an unknown variable outside a loop",
+    `{{#each archives}}{{#if ../features.tool}}{{/if}}{{/each}}\n${GOOD}`,
+    '1:25 unknown variable "../features.tool" | Did you mean "tools"?',
+  ],
+  [
+    "an unknown key of the definition",
+    `{{#if definition.exampel}}{{/if}}\n${GOOD}`,
+    '1:7 unknown variable "definition.exampel" | Did you mean "example"?',
+  ],
+  [
+    "an absent key as an argument",
+    `${GOOD}{{starlark definition.example}}`,
+    "3:1 starlark: an argument is missing or unknown",
   ],
   [
     "an unknown partial",
@@ -173,6 +193,17 @@ it.each([
   expect(await mistakesIn({ "s.yaml": "templates: t", [`t/${name}`]: "" })).toEqual([
     `t/${name}: overrides nothing | ${fix}`,
   ]);
+});
+
+it("lets a condition ask for what a definition could have but lacks", async () => {
+  const template = `${GOOD}
+{{#each definition.attrs as |one key|}}{{#unless one.mandatory}}OPTIONAL = {{starlark key}}{{/unless}}{{/each}}
+{{#with definition.attrs}}{{#if absent}}ABSENT = 1{{/if}}{{/with}}
+{{#if definition.attrs.absent}}ABSENT = 2{{/if}}
+{{#if definition.example}}ABSENT = 3{{/if}}`;
+  const { files } = await generateFrom({ "s.yaml": rule("    attrs: {a: {type: int}}"), "t/r.bzl.hbs": template });
+  expect(files.get("private/r.bzl")?.content).toContain('OPTIONAL = "a"');
+  expect(files.get("private/r.bzl")?.content).not.toContain("ABSENT");
 });
 
 it("blames a partial for its own invalid Starlark", async () => {
