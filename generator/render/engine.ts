@@ -5,7 +5,7 @@ import { show, suggest } from "../spec/suggest.js";
 import type { Template, Templates } from "../spec/templates.js";
 import type { Value } from "../spec/types.js";
 import { markdown, markdownCode, shell, starlark } from "./quote.js";
-import { type Position, References } from "./references.js";
+import { type Position, VariableCheck } from "./variable-check.js";
 
 export type Helpers = Record<string, (...values: never[]) => unknown>;
 
@@ -41,7 +41,7 @@ export class Engine {
     const problems: Problem[] = [];
     const report = (at: Position, message: string, fix: string) => problems.push(problemAt(template, at, message, fix));
 
-    new References(context, [...Object.keys(helpers), ...BLOCK_HELPERS], report, (name, at) => {
+    new VariableCheck(context, [...Object.keys(helpers), ...BLOCK_HELPERS], report, (name, at) => {
       const partial = this.templates.get(`${name}.hbs`);
       const chain = [...including, template];
       if (!partial) {

@@ -10,7 +10,7 @@ const FREE_FORM = ["attrs", "constants", "default", "functions", "tags"];
 let specKeys: readonly string[] | undefined;
 
 /** Strict mode misses an unknown variable in a condition or an argument, and stops at the first. This does neither. */
-export class References extends Handlebars.Visitor {
+export class VariableCheck extends Handlebars.Visitor {
   /** The blocks around the current node that change what a name means. */
   private readonly scopes: hbs.AST.BlockStatement[] = [];
 
