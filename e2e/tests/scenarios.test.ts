@@ -10,6 +10,9 @@ const workspace = new Workspace(toolbox);
 
 const AWKWARD = 'it\'s "q" $HOME $(touch x) `touch y` \\n é😀 *\nsecond line';
 
+/** Names that our scripts use for variables of their own. */
+const OUR_NAMES = "binary command commands exit_code label out rest script state words workspace".split(" ");
+
 describe("scenario_test_runner", () => {
   const FAILURES = {
     succeeded: [
@@ -66,12 +69,17 @@ scenario("unchanged", [
 ], bazel_binary = "echo_arguments", env = {"AWKWARD": AWKWARD}, startup_options = "'--opt=a $b \`c\` é'", workspace_path = "sp ace é")
 commands("split", ["build --define=\\"a b\\" '$(touch x)' $HOME * ;"], bazel_binary = "echo_arguments")
 scenario("daemon", [step.bazel("x", stdout_contains = ["started"], stdout_lacks = ["finished"])], bazel_binary = "leaves_a_daemon")
+NAMES = ${starlark(OUR_NAMES)}
+commands("names", ["x"], bazel_binary = "prints_variables", data = ["stale.golden"],
+    env = {name: "mine" for name in NAMES} | {"names": "$(rootpath stale.golden)"})
+scenario("step_names", [step.bazel("x")], bazel_binary = "prints_variables", env = {name: "mine" for name in NAMES})
 commands("bytes", ["run //:bytes"])
 ${Object.entries(FAILURES)
   .map(([name, [steps]]) => `scenario("${name}", [${steps}, step.bazel("never")])`)
   .join("\n")}
         `),
         echo_arguments: '#!/bin/sh\nprintf "[%s]" "$@"\nprintf "<%s>" "$AWKWARD"\n',
+        prints_variables: '#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else env; fi\n',
         leaves_a_daemon: '#!/bin/sh\n[ "$1" = x ] || exit\n(sleep 100; echo finished) &\necho started\n',
         "awkward.golden": AWKWARD,
         "mended.golden": "mended in two words",
@@ -83,7 +91,7 @@ ${Object.entries(FAILURES)
         ),
       }),
     );
-    outcome = await workspace.test("//:all");
+    outcome = await workspace.test("--test_env=runner=from outside", "//:all");
   });
 
   it("runs commands, edits and checks in order, with a JUnit case each", () => {
@@ -99,6 +107,14 @@ ${Object.entries(FAILURES)
   it("delivers any text unchanged in steps, env, paths and startup options", () => {
     passed(outcome("unchanged"));
     expect(junitCases(outcome("unchanged").xml)).toHaveLength(3);
+  });
+
+  it("leaves a variable alone whose name our scripts use too", () => {
+    const expected = [...OUR_NAMES.map((name) => `${name}=mine`), "runner=from outside"];
+    for (const test of ["names", "step_names"]) {
+      expect(passed(outcome(test)).split("\n")).toEqual(expect.arrayContaining(expected));
+    }
+    expect(outcome("names").log).toMatch(/^names=\/.*\/stale.golden$/m);
   });
 
   it("splits bazel_cmds as a shell would, and expands nothing", () => {

@@ -107,6 +107,16 @@ child_packages() {
   find_in_children -name BUILD -o -name BUILD.bazel | cut -f 2 | sed 's|/[^/]*$||' | sort -u
 }
 
+# Prints the path at the end of a chain of symlinks, whether or not a file is there.
+follow_links() {
+  local path=$1 target hops
+  for ((hops = 0; hops < 40; hops++)); do
+    target=$(readlink "$path") || break
+    if [[ $target == /* ]]; then path=$target; else path=${path%/*}/$target; fi
+  done
+  printf %s "$path"
+}
+
 workspace=$BUILD_WORKSPACE_DIRECTORY bazelrc='' checks='' excluded=()
 on_flag() {
   case $1 in
@@ -204,9 +214,8 @@ if [[ $checks ]]; then
   die "$bazelrc is out of date. Run this without --check: bazel run "'@rules_bazel_integration_test//tools:update_deleted_packages'
 fi
 # The rename is atomic. It goes to the end of any symlink, and keeps the file's mode.
-while target=$(readlink "$bazelrc"); do
-  if [[ $target == /* ]]; then bazelrc=$target; else bazelrc=${bazelrc%/*}/$target; fi
-done
+bazelrc=$(follow_links "$bazelrc")
+[[ ! -L $bazelrc ]] || die "$bazelrc is a symlink that loops. Mend it." 2
 staged=$bazelrc.$$.tmp
 if [[ -f $bazelrc ]]; then cp -p "$bazelrc" "$staged"; fi
 cat "$updated" >"$staged"

@@ -4,23 +4,23 @@
 
 load(":shell_words.bzl", "shell_words")
 
-# Without a runfiles tree, as under --noenable_runfiles, only a manifest says where the script is.
+# Without a runfiles tree, as under --noenable_runfiles, only a manifest says where the script is. The variables have a
+# prefix, so that they change none of the user's.
 _RUN_SCRIPT = """\
-runfiles_dir=
-for runfiles_dir in "$0.runfiles" "$RUNFILES_DIR" "$TEST_SRCDIR" ""; do
-  if [[ -f $runfiles_dir/$script ]]; then break; fi
+for bit_runfiles in "$0.runfiles" "$RUNFILES_DIR" "$TEST_SRCDIR" ""; do
+  if [[ -f $bit_runfiles/$bit_script ]]; then break; fi
 done
-if [[ $runfiles_dir ]]; then
-  source "$runfiles_dir/$script"
+if [[ $bit_runfiles ]]; then
+  source "$bit_runfiles/$bit_script"
   exit
 fi
-for runfiles_manifest in "$0.runfiles_manifest" "$RUNFILES_MANIFEST_FILE" "$TEST_SRCDIR/MANIFEST"; do
-  if [[ -f $runfiles_manifest ]]; then break; fi
+for bit_manifest in "$0.runfiles_manifest" "$RUNFILES_MANIFEST_FILE" "$TEST_SRCDIR/MANIFEST"; do
+  if [[ -f $bit_manifest ]]; then break; fi
 done
-while IFS= read -r entry; do
-  if [[ $entry == "$script "* ]]; then break; fi
-done <"$runfiles_manifest"
-source "${entry#* }"
+while IFS= read -r bit_entry; do
+  if [[ $bit_entry == "$bit_script "* ]]; then break; fi
+done <"$bit_manifest"
+source "${bit_entry#* }"
 """
 
 def runfiles_path(ctx, short_path):
@@ -60,7 +60,7 @@ def entry_script(ctx, script, functions = {}, arguments = []):
     for name, body in functions.items():
         lines += [name + "() {"] + ["  " + line for line in body] + ["}"]
     lines.append("set -- {} \"$@\"".format(shell_words.join(arguments)))
-    lines += assignments({"script": runfiles_path(ctx, script.short_path)})
+    lines += assignments({"bit_script": runfiles_path(ctx, script.short_path)})
     executable = ctx.actions.declare_file(ctx.label.name)
     ctx.actions.write(executable, "\n".join(lines + [_RUN_SCRIPT]), is_executable = True)
     return executable

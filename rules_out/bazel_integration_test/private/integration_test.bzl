@@ -86,7 +86,7 @@ def _integration_test_impl(ctx):
         "inherited_names": ctx.attr.env_inherit,
         "is_suite": ctx.attr.suite,
         "isolate": ctx.attr.isolate,
-        "label": str(ctx.label).lstrip("@") if not ctx.label.workspace_name else str(ctx.label),
+        "label": str(ctx.label).lstrip("@") if not ctx.label.repo_name else str(ctx.label),
         "launcher": runfiles_path(ctx, ctx.file._launcher.short_path),
         "main_repository": ctx.workspace_name,
         "overrides": overrides,

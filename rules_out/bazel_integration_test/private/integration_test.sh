@@ -5,6 +5,21 @@ set -eo pipefail
 shopt -s dotglob nullglob
 unset CDPATH
 
+# Bash has one namespace for its own variables and the environment. Ours are lower case, so a user's variables of that
+# kind are noted before this script can reuse their names.
+bit_environment=()
+for bit_name in $(compgen -e 2>/dev/null); do
+  if [[ $bit_name == *[[:lower:]]* ]]; then bit_environment+=("$bit_name=${!bit_name}"); fi
+done
+
+# Replaces this process with a command that gets the noted variables.
+exec_with_environment() {
+  if ((${#bit_environment[@]} == 0)); then exec "$@"; fi
+  # env would take a program whose path has = in it for one more variable.
+  # shellcheck disable=SC2016
+  exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
+}
+
 # The settings. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' tune='' explains_downloads=''
@@ -38,6 +53,20 @@ copy_into() {
   for ((start = 1; start <= $#; start += 500)); do cp -RL "${@:start:500}" "$folder/"; done
 }
 
+# Prints the path at the end of a chain of symlinks, whether or not a file is there.
+follow_links() {
+  local path=$1 target hops
+  for ((hops = 0; hops < 40; hops++)); do
+    target=$(readlink "$path") || break
+    if [[ $target == /* ]]; then path=$target; else path=${path%/*}/$target; fi
+  done
+  printf %s "$path"
+}
+
+is_workspace() {
+  [[ -f $1/MODULE.bazel || -f $1/REPO.bazel || -f $1/WORKSPACE || -f $1/WORKSPACE.bazel ]]
+}
+
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 start_tee() {
   rm -f "$1" "$1.pipe"
@@ -59,7 +88,7 @@ finish_tee() {
   done
 }
 
-# capture OUT_FILE ERR_FILE COMMAND...: streams a command's output and keeps a copy. With no ERR_FILE, both streams
+# capture OUT_FILE ERR_FILE PROGRAM...: streams a program's output and keeps a copy. With no ERR_FILE, both streams
 # go to OUT_FILE. Sets `exit_code`.
 capture() {
   local out=$1 err=$2 out_tee err_tee
@@ -70,10 +99,10 @@ capture() {
   if [[ $err ]]; then
     start_tee "$err" >&2
     err_tee=$!
-    "$@" >"$out.pipe" 2>"$err.pipe" || exit_code=$?
+    (exec_with_environment "$@") >"$out.pipe" 2>"$err.pipe" || exit_code=$?
     finish_tee "$err_tee" "$err"
   else
-    "$@" >"$out.pipe" 2>&1 || exit_code=$?
+    (exec_with_environment "$@") >"$out.pipe" 2>&1 || exit_code=$?
   fi
   finish_tee "$out_tee" "$out"
 }
@@ -131,11 +160,13 @@ junit_write() {
   } >"$1"
 }
 
+runfiles_dir=${bit_runfiles-}
+
 # Makes sure that there is a runfiles tree, since runners start in it, and enters it.
 enter_runfiles() {
   if [[ ! $runfiles_dir ]]; then
     runfiles_dir=$state/runfiles
-    link_manifest <"${runfiles_manifest:?}"
+    link_manifest <"${bit_manifest:?}"
   fi
   runfiles_dir=$(cd "$runfiles_dir" && pwd)
   export RUNFILES_DIR=$runfiles_dir TEST_SRCDIR=$runfiles_dir JAVA_RUNFILES=$runfiles_dir PYTHON_RUNFILES=$runfiles_dir
@@ -239,9 +270,7 @@ stage_case() {
   while [[ $path != "$state/files" ]]; do
     path=${path%/*} level=${level%/*}
     # Keeps a parent's `//...` from finding the case a second time.
-    if [[ -f $path/MODULE.bazel || -f $path/REPO.bazel || -f $path/WORKSPACE || -f $path/WORKSPACE.bazel ]]; then
-      printf '\n%s\n' "$CASE_FOLDER" >>"$path/.bazelignore"
-    fi
+    if is_workspace "$path"; then printf '\n%s\n' "$CASE_FOLDER" >>"$path/.bazelignore"; fi
     ln -s "$path"/* "$level/"
   done
 }
@@ -342,15 +371,6 @@ bazel_version() {
     "$runfiles_dir/$bazel" --version 2>/dev/null </dev/null) || true
 }
 
-# Prints the folder that a file really lies in.
-real_folder_of() {
-  local path=$1 target
-  while target=$(readlink "$path"); do
-    if [[ $target == /* ]]; then path=$target; else path=${path%/*}/$target; fi
-  done
-  printf %s "${path%/*}"
-}
-
 # Bazel trusts an extracted copy of itself only while every file is dated over nine years ahead. This asks for up to
 # two months more, which spares it day arithmetic.
 install_is_intact() {
@@ -378,7 +398,8 @@ borrow_install() {
 take_shortcuts() {
   local prepared kind key files
   [[ $shortcuts ]] || return 0
-  prepared=$(real_folder_of "$runfiles_dir/$shortcuts")
+  prepared=$(follow_links "$runfiles_dir/$shortcuts")
+  prepared=${prepared%/*}
   while read -r kind key files; do
     if [[ $kind == install ]] && install_is_intact "$prepared/install" "$files"; then
       borrow_install "$prepared/install" "$state/install/$key"
@@ -545,19 +566,16 @@ save_logs() {
 
 suite_xml='' running_case='' case_started=0 failed_cases=()
 
-# Runs a command with the test's `env`. Bazel 7 garbles non-ASCII text on its way into a test's environment, and this
-# script may have reused a name, so the variables are set again, for that command alone.
-with_own_variables() {
-  local entry variables=() path=$PATH
+# The test's `env` is set again for the runner, because Bazel 7 garbles non-ASCII text in it.
+note_own_variables() {
+  local entry path=$PATH
   for entry in "${own_env[@]}"; do
     # An inherited value wins over the test's own.
     if [[ " ${inherited_names[*]} " == *" ${entry%%=*} "* ]] && printenv "${entry%%=*}" >/dev/null; then continue; fi
-    variables+=("$entry")
+    bit_environment+=("$entry")
     if [[ $entry == PATH=* ]]; then path=${entry#PATH=}; fi
   done
-  # env would take a program whose path has = in it for one more variable.
-  # shellcheck disable=SC2016
-  env "${variables[@]}" "PATH=$state/bin:$path" "$BASH" -c 'exec "$@"' bash "$@"
+  bit_environment+=("PATH=$state/bin:$path")
 }
 
 # run_runner INDEX ARGUMENT...: runs the runner in a fresh copy of that workspace. Sets `exit_code`.
@@ -566,7 +584,7 @@ run_runner() {
   shift
   forget_outputs
   stage_workspace "${workspaces[index]}"
-  capture "$state/logs/runner" '' with_own_variables "$runfiles_dir/$runner" "$@"
+  capture "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
   if [[ $is_suite ]]; then logs_folder=cases/${case_names[index]//../up}; fi
   if ((exit_code != 0)); then failed=yes; fi
   save_logs "$logs_folder" "$failed" || true
@@ -644,6 +662,7 @@ run_cases() {
   mkdir -p "$state/logs"
   enter_runfiles
   install_launcher
+  note_own_variables
   if [[ $is_suite ]]; then run_suite "$@"; else run_runner 0 "$@"; fi
 }
 
@@ -690,7 +709,11 @@ end_warm_run() {
 
 # Gives the runner what `bazel test` would, and not the rest of the user's environment.
 enter_test_environment() {
-  local name kept=" PATH TERM USER ${inherited_names[*]} "
+  local name entry noted=("${bit_environment[@]}") kept=" PATH TERM USER ${inherited_names[*]} "
+  bit_environment=()
+  for entry in "${noted[@]}"; do
+    if [[ $kept == *" ${entry%%=*} "* ]]; then bit_environment+=("$entry"); fi
+  done
   for name in $(compgen -e); do
     if [[ $kept == *" $name "* ]]; then continue; fi
     case $name in BIT_* | TEST*) unset "$name" ;; *) export -n "${name?}" ;; esac
@@ -732,7 +755,7 @@ run_warm() {
   if [[ $opens_shell ]]; then
     printf "\nThis shell is in %s, and its bazel is the test's. The files stay until the next run.\n" "$BIT_WORKSPACE_DIR"
     trap : INT
-    (cd "$BIT_WORKSPACE_DIR" && with_own_variables env 'PS1=child \W$ ' bash --norc) || true
+    (cd "$BIT_WORKSPACE_DIR" && exec_with_environment env 'PS1=child \W$ ' bash --norc) || true
   fi
 }
 

@@ -3,6 +3,21 @@
 # Starts the child Bazel. BIT_BAZEL_BINARY defines `configure` and sources this, so it needs no environment but PATH.
 set -e
 
+# Bash has one namespace for its own variables and the environment. Ours are lower case, so a user's variables of that
+# kind are noted before this script can reuse their names.
+bit_environment=()
+for bit_name in $(compgen -e 2>/dev/null); do
+  if [[ $bit_name == *[[:lower:]]* ]]; then bit_environment+=("$bit_name=${!bit_name}"); fi
+done
+
+# Replaces this process with a command that gets the noted variables.
+exec_with_environment() {
+  if ((${#bit_environment[@]} == 0)); then exec "$@"; fi
+  # env would take a program whose path has = in it for one more variable.
+  # shellcheck disable=SC2016
+  exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
+}
+
 binary='' state='' is_bazel='' runs_wrapper='' logs_downloads='' default_startup_options=''
 own_startup_options=() jvm_options=() repository_flags=()
 configure
@@ -34,13 +49,14 @@ split_words() {
   [[ ! $quote ]]
 }
 
+is_workspace() {
+  [[ -f $1/MODULE.bazel || -f $1/REPO.bazel || -f $1/WORKSPACE || -f $1/WORKSPACE.bazel ]]
+}
+
 # Sets `workspace` to the root of the workspace that the caller is in.
 find_workspace() {
   workspace=$PWD
-  until [[ ! $workspace || -f $workspace/MODULE.bazel || -f $workspace/REPO.bazel || -f $workspace/WORKSPACE ||
-    -f $workspace/WORKSPACE.bazel ]]; do
-    workspace=${workspace%/*}
-  done
+  until [[ ! $workspace ]] || is_workspace "$workspace"; do workspace=${workspace%/*}; done
 }
 
 # As under Bazelisk, a wrapper runs once, and not again for a Bazel that it or its children start.
@@ -51,7 +67,7 @@ run_wrapper_if_any() {
   for wrapper in "$workspace/${BAZELISK_WRAPPER_DIRECTORY:-tools}/bazel"{".$system-$machine",".$machine",}; do
     if [[ -f $wrapper && -x $wrapper ]]; then
       export BAZEL_REAL=$state/bin/bazel-real BAZELISK_SKIP_WRAPPER=true
-      exec "$wrapper" "$@"
+      exec_with_environment "$wrapper" "$@"
     fi
   done
 }
@@ -111,8 +127,8 @@ if ! split_words "${BIT_STARTUP_OPTIONS-$default_startup_options}"; then
   echo "BIT_STARTUP_OPTIONS has an unclosed quote: $BIT_STARTUP_OPTIONS" >&2
   exit 2
 fi
-if [[ ! $is_bazel ]]; then exec "$binary" "${words[@]}" "$@"; fi
-if [[ $* == --version ]]; then exec "$binary" --version; fi
+if [[ ! $is_bazel ]]; then exec_with_environment "$binary" "${words[@]}" "$@"; fi
+if [[ $* == --version ]]; then exec_with_environment "$binary" --version; fi
 
 # These describe the outer test, and would mislead any program that the child runs.
 unset RUNFILES_DIR RUNFILES_MANIFEST_FILE RUNFILES_MANIFEST_ONLY RUNFILES_REPO_MAPPING JAVA_RUNFILES PYTHON_RUNFILES \
@@ -134,5 +150,7 @@ case ${rest[0]} in
     ;;
 esac
 
+for jvm_option in "${jvm_options[@]}"; do own_startup_options+=("--host_jvm_args=$jvm_option"); done
+
 # The user's options come last, so they win.
-exec "$binary" "${own_startup_options[@]}" "${jvm_options[@]/#/--host_jvm_args=}" "${startup[@]}" "${rest[@]}"
+exec_with_environment "$binary" "${own_startup_options[@]}" "${startup[@]}" "${rest[@]}"

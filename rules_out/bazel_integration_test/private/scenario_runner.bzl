@@ -11,7 +11,7 @@ def _scenario_runner_impl(ctx):
         fail("{}: a golden has no file, or several. Name exactly one.".format(ctx.label))
     settings = {
         "golden_files": [runfiles_path(ctx, file.short_path) for file in goldens],
-        "golden_sources": [file.short_path if file.is_source and not file.owner.workspace_name else "" for file in goldens],
+        "golden_sources": [file.short_path if file.is_source and not file.owner.repo_name else "" for file in goldens],
         "step_titles": ctx.attr.titles,
     }
     functions = {

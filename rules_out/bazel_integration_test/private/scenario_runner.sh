@@ -3,6 +3,26 @@
 # Runs the steps of a scenario_test_runner. Its executable defines `configure` and `run_steps`, and sources this.
 set -eo pipefail
 
+read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
+for bit_name in "${bit_names[@]}"; do
+  if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi
+done
+
+# Bash has one namespace for its own variables and the environment. Ours are lower case, so a user's variables of that
+# kind are noted before this script can reuse their names.
+bit_environment=()
+for bit_name in $(compgen -e 2>/dev/null); do
+  if [[ $bit_name == *[[:lower:]]* ]]; then bit_environment+=("$bit_name=${!bit_name}"); fi
+done
+
+# Replaces this process with a command that gets the noted variables.
+exec_with_environment() {
+  if ((${#bit_environment[@]} == 0)); then exec "$@"; fi
+  # env would take a program whose path has = in it for one more variable.
+  # shellcheck disable=SC2016
+  exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
+}
+
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 start_tee() {
   rm -f "$1" "$1.pipe"
@@ -24,7 +44,7 @@ finish_tee() {
   done
 }
 
-# capture OUT_FILE ERR_FILE COMMAND...: streams a command's output and keeps a copy. With no ERR_FILE, both streams
+# capture OUT_FILE ERR_FILE PROGRAM...: streams a program's output and keeps a copy. With no ERR_FILE, both streams
 # go to OUT_FILE. Sets `exit_code`.
 capture() {
   local out=$1 err=$2 out_tee err_tee
@@ -35,10 +55,10 @@ capture() {
   if [[ $err ]]; then
     start_tee "$err" >&2
     err_tee=$!
-    "$@" >"$out.pipe" 2>"$err.pipe" || exit_code=$?
+    (exec_with_environment "$@") >"$out.pipe" 2>"$err.pipe" || exit_code=$?
     finish_tee "$err_tee" "$err"
   else
-    "$@" >"$out.pipe" 2>&1 || exit_code=$?
+    (exec_with_environment "$@") >"$out.pipe" 2>&1 || exit_code=$?
   fi
   finish_tee "$out_tee" "$out"
 }
@@ -100,15 +120,10 @@ step_titles=() step_number=0 step_started=0 step_logs='' exit_code=0
 
 # Enters the child workspace, once `step_titles` is set.
 prepare_steps() {
-  local name names
   if [[ ! $BIT_BAZEL_BINARY || ! $BIT_WORKSPACE_DIR ]]; then
     echo "BIT_BAZEL_BINARY or BIT_WORKSPACE_DIR is not set. Use this as the test_runner of an integration test." >&2
     exit 2
   fi
-  read -r -a names <<<"$ENV_VARS_TO_ABSOLUTIFY"
-  for name in "${names[@]}"; do
-    if [[ ${!name} && ${!name} != /* ]]; then export "$name=$PWD/${!name}"; fi
-  done
   step_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
   trap 'rm -rf "$step_logs"' EXIT
   trap 'fail_step "the step to finish" "it was interrupted, as by a timeout"' INT TERM

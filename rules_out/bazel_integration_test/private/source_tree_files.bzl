@@ -13,7 +13,7 @@ def _source_tree_files_impl(ctx):
         renamed.setdefault(workspace, {})[path] = link[DefaultInfo].files.to_list()[0]
     return [
         DefaultInfo(files = depset(transitive = files.values())),
-        SourceTreeInfo(files = files, renamed = renamed, root = "../{}/{}".format(ctx.label.workspace_name, ctx.attr.folder)),
+        SourceTreeInfo(files = files, renamed = renamed, root = "../{}/{}".format(ctx.label.repo_name, ctx.attr.folder)),
     ]
 
 source_tree_files = rule(
