@@ -13,12 +13,22 @@ export default defineConfig({
       },
       {
         test: {
+          name: "cli",
+          maxWorkers: 2,
+          include: ["e2e/cli/*.test.ts"],
+          sequence: { groupOrder: 1 },
+          testTimeout: 600_000,
+          hookTimeout: 60_000,
+        },
+      },
+      {
+        test: {
           name: "e2e",
           include: ["e2e/tests/*.test.ts"],
           globalSetup: "e2e/harness/global-setup.ts",
-          // The files take turns on one outer Bazel server, after the unit tests.
+          // The files take turns on one outer Bazel server, with the machine to themselves.
           fileParallelism: false,
-          sequence: { groupOrder: 1 },
+          sequence: { groupOrder: 2 },
           testTimeout: 600_000,
           hookTimeout: 900_000,
         },

@@ -1,16 +1,20 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, readFileSync, realpathSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
-import { copyCheckout, emptyFolder, writeFiles } from "../harness/files.js";
+import { afterAll, beforeAll, expect, it } from "vitest";
+import { copyCheckout, emptyFolder, remove, writeFiles } from "../harness/files.js";
 import { serveLockedPackages } from "../harness/npm-registry.js";
 import { fails, run, succeeds } from "../harness/process.js";
 
-const { scratch } = inject("toolbox");
+const scratch = realpathSync(mkdtempSync(join(tmpdir(), "rulegen-package-")));
 const source = join(scratch, "package-source");
 
 const registry = await serveLockedPackages();
-afterAll(() => registry.close());
+afterAll(async () => {
+  await registry.close();
+  remove(scratch);
+});
 
 const env = {
   npm_config_registry: registry.url,
@@ -27,11 +31,11 @@ beforeAll(async () => {
   );
 });
 
-it.each([
+it.concurrent.each([
   ["npm pack", async () => join(source, (await succeeds(sh(source, "npm ci >&2 && npm pack --silent"))).stdout.trim())],
   ["a git URL", async () => `git+${pathToFileURL(source)}`],
 ])("installed from %s, it generates, releases and offers its API", async (_, obtain) => {
-  const project = emptyFolder(join(scratch, "package-user"));
+  const project = mkdtempSync(join(scratch, "user-"));
   writeFiles(project, {
     "package.json": '{"type": "module"}',
     "api.ts": `
