@@ -232,6 +232,17 @@ describe("attributes", () => {
     expect(snapshot(workspace.path("lib"))).toEqual(before);
   });
 
+  it("patches a read-only source, which stays read-only", async () => {
+    const { patch, expected } = await patchFor(EDITED);
+    declare({ read_only: 'path = "lib", patch = "//:1.patch", patch_strip = 1' }, { "1.patch": patch });
+    await succeeds(run("chmod", ["-R", "a-w", workspace.path("lib")]));
+    await succeeds(build(["read_only"]));
+    expect(snapshot(workspace.repository("read_only"))).toEqual(expected);
+    expect(statSync(join(workspace.repository("read_only"), "src/a.txt")).mode & 0o200).toBe(0o200);
+    const writable = await succeeds(run("find", [workspace.path("lib"), "!", "-type", "l", "-perm", "-200"]));
+    expect(writable.stdout).toBe("");
+  });
+
   it("refuses to write through a link in an archive", async () => {
     declare(
       { linked: 'path = "links.tar", files = {"out/a.txt": "//:checks.bzl"}' },

@@ -56,6 +56,8 @@ def _start(patterns):
 
 def _enter(state, name):
     """Returns the state at the entry `name` of a folder that has `state`."""
+    if not state:
+        return state
     return _with_empty_stars([
         remainder if remainder[0] == "**" else remainder[1:]
         for remainder in state

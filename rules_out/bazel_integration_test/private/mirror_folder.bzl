@@ -55,12 +55,9 @@ def _open_folders(survey, changed, copy_all):
 
 def _copy(rctx, sources, folder):
     """Follows links, so that no write can travel through one."""
-    destination = rctx.path(folder or ".")
     for start in range(0, len(sources), _FILES_PER_COMMAND):
         batch = sources[start:start + _FILES_PER_COMMAND]
-        copies = [destination.get_child(source.basename) for source in batch]
-        repo_utils.execute_checked(rctx, ["cp", "-RL"] + batch + [destination], "copy the source")
-        repo_utils.execute_checked(rctx, ["chmod", "-R", "u+w"] + copies, "make the copy writable")
+        repo_utils.execute_checked(rctx, ["cp", "-RL"] + batch + [rctx.path(folder or ".")], "copy the source")
 
 def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     """Links or copies a folder into the repository, and watches exactly what that depends on.
@@ -105,6 +102,9 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
             else:
                 rctx.symlink(entry, path)
         _copy(rctx, copies, folder)
+
+    # This follows no link, so it reaches only the copies.
+    repo_utils.execute_checked(rctx, ["chmod", "-R", "u+w", "."], "make the copies writable")
 
 def delete_excluded(rctx, exclude):
     """Deletes what matches the patterns from the repository.
