@@ -9,7 +9,7 @@ import { writeRelease } from "../../generator/release/release.js";
 import { starlark } from "../../generator/render/quote.js";
 import { failed, passed } from "../harness/expectations.js";
 import { CHECKOUT, codeBlocks, emptyFolder, writeFiles } from "../harness/files.js";
-import { child, MODULE, mirrorFiles, outer, USE_EXTENSION } from "../harness/fixtures.js";
+import { buildFile, child, MODULE, mirrorFiles, outer, USE_EXTENSION } from "../harness/fixtures.js";
 import { serve } from "../harness/http-server.js";
 import { fails, run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
@@ -164,6 +164,21 @@ register_toolchains("@python//:toolchain")`,
     declare('interpreter = "no-such-python"');
     expect(await fails(workspace.bazel("build", "//:py"))).toContain("no-such-python is not on the PATH, which is /");
   });
+});
+
+it("gives a default to what a macro passes on, which a caller can still replace", async () => {
+  const ruleset = join(toolbox.scratch, "preset-ruleset");
+  const defaults = { bazel_integration_test: { flaky: true }, bazel_integration_tests: { timeout: "short" } };
+  writeOutput(ruleset, renderRuleset({ defaults }));
+  const build = buildFile(`
+    bazel_integration_test(name = "single", bazel_version = "old", test_runner = ":r")
+    bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":r")
+    bazel_integration_tests(name = "own", bazel_versions = ["old"], test_runner = ":r", flaky = False, timeout = "long")
+  `);
+  workspace.reset(outer({ ...toolbox, ruleset }, { "BUILD.bazel": build }));
+  const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
+  expect(await having("flaky, 1")).toBe("//:many_bazel_old\n//:single\n");
+  expect(await having("timeout, short")).toBe("//:many_bazel_old\n");
 });
 
 it("declares a user's rule, repository rule, macro and extension, with every attribute type", async () => {

@@ -1,6 +1,6 @@
 import { attr, macro } from "../spec/builders.js";
 import { type Feature, filesFrom } from "./feature.js";
-import { bazelIntegrationTest, binaries } from "./integration-tests/tests.js";
+import { aroundTheTest, binaries } from "./integration-tests/tests.js";
 
 const PACKAGE = "bazel_integration_test/py";
 const PATH = `${PACKAGE}/bazel_py_integration_tests.bzl`;
@@ -27,6 +27,8 @@ export const pythonTestBase: Feature = {
   name: "python_test_base",
   needs: ["integration_tests"],
   dependencies: ["rules_python"],
-  members: [{ definition, path: PATH, exportedFrom: [PATH], wraps: bazelIntegrationTest.name }],
+  members: [
+    { definition, path: PATH, exportedFrom: [PATH], ...aroundTheTest("test_runner", "bazel_version", "bazel_binary") },
+  ],
   files: filesFrom("python_test_base", PACKAGE, ["BUILD.bazel", "test_base.py"]),
 };

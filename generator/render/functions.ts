@@ -1,5 +1,6 @@
 /** Signatures and docstrings of macros and struct functions. */
 import { attr } from "../spec/builders.js";
+import type { PresetSignature } from "../spec/ruleset.js";
 import type { Attr, FunctionSignature, Macro } from "../spec/types.js";
 import { docstring, starlark } from "./quote.js";
 
@@ -13,13 +14,16 @@ export function signatureOf(macro: Macro): FunctionSignature {
   return hasName ? macro : { ...macro, attrs: { name: NAME, ...macro.attrs } };
 }
 
-/** The `def` line and the docstring. The body follows in the template. */
-export function functionHeader(name: string, signature: FunctionSignature): string {
+/** The `def` line, the docstring and any defaults for `**kwargs`. The body follows in the template. */
+export function functionHeader(name: string, signature: PresetSignature): string {
   const parameters = parameterList(signature);
   const oneLine = `def ${name}(${parameters.join(", ")}):`;
   const header =
     oneLine.length <= WIDTH ? oneLine : `def ${name}(\n${parameters.map((p) => INDENT + INDENT + p).join(",\n")}):`;
-  return `${header}\n${INDENT}${docstring(functionDoc(name, signature), INDENT)}`;
+  const presets = Object.entries(signature.presets ?? {}).map(
+    ([key, { default: value = null }]) => `kwargs.setdefault(${starlark(key)}, ${starlark(value)})`,
+  );
+  return [header, docstring(functionDoc(name, signature), INDENT), ...presets].join(`\n${INDENT}`);
 }
 
 /** A whole function, which hands its arguments to `implementation` by keyword. */

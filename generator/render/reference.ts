@@ -1,8 +1,8 @@
 /** The reference pages in the ruleset's `docs/`. */
 import { basename } from "node:path/posix";
-import type { Member } from "../spec/ruleset.js";
+import type { Member, PresetSignature } from "../spec/ruleset.js";
 import { signaturesOf } from "../spec/signatures.js";
-import type { Attr, Definition, FunctionSignature } from "../spec/types.js";
+import type { Attr, Definition } from "../spec/types.js";
 import { signatureOf } from "./functions.js";
 import { labelOf } from "./labels.js";
 import { markdown, markdownBlock, markdownCode, markdownTable, starlark } from "./quote.js";
@@ -55,8 +55,8 @@ function usage({ kind, name }: Definition, label: string): string {
   return kind === "repository_rule" ? `${name} = use_repo_rule(${args})` : `load(${args})`;
 }
 
-function attrTable({ attrs = {}, kwargs }: FunctionSignature): string {
-  const rows = Object.entries(attrs)
+function attrTable({ attrs, presets, kwargs }: PresetSignature): string {
+  const rows = Object.entries({ ...attrs, ...presets })
     .filter(([name]) => !name.startsWith("_"))
     .map(([name, attr]) => [markdownCode(name), attr.type.replaceAll("_", " "), defaultOf(attr), describe(attr)]);
   if (kwargs !== undefined) rows.push([markdownCode("**kwargs"), "", "", markdown(kwargs)]);

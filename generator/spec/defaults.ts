@@ -1,11 +1,11 @@
 import { checkDefault } from "./check-attr.js";
-import type { Member } from "./ruleset.js";
+import type { Member, PresetSignature } from "./ruleset.js";
 import { signaturesOf } from "./signatures.js";
 import type { Finding } from "./source.js";
 import { show, suggest } from "./suggest.js";
-import type { Attr, FunctionSignature, RulesetSpec, Value } from "./types.js";
+import type { Attr, RulesetSpec, Value } from "./types.js";
 
-function publicSignatures(members: readonly Member[]): Map<string, FunctionSignature> {
+function publicSignatures(members: readonly Member[]): Map<string, PresetSignature> {
   const exported = members.filter((member) => member.exportedFrom.length > 0);
   return new Map(exported.flatMap(({ definition }) => signaturesOf(definition).map((s) => [s.name, s.signature])));
 }
@@ -19,6 +19,7 @@ export function applyDefaults(
 ): Member[] {
   const copies = members.map((member) => ({ ...member, definition: structuredClone(member.definition) }));
   const signatures = publicSignatures(copies);
+  const passedOn = new Map(members.map(({ definition, passesOn }) => [definition.name, passesOn]));
   const changed = new Map<string, Record<string, Value>>();
   for (const [owner, values] of Object.entries(defaults ?? {})) {
     const signature = signatures.get(owner);
@@ -27,10 +28,12 @@ export function applyDefaults(
       findings.push({ path: ["defaults", owner], key: true, message: `unknown rule ${show(owner)}`, fix });
       continue;
     }
-    const attrs = new Map(Object.entries(signature.attrs ?? {}));
+    const attrs = new Map(Object.entries({ ...passedOn.get(owner), ...signature.attrs }));
     const valid = Object.entries(values).filter(([name, value]) => {
       const attr = attrs.get(name);
-      const objection = attr ? checkDefault(attr, value) : unknownAttribute(name, signature);
+      const objection = attr
+        ? checkDefault(attr, value)
+        : { key: true, message: `unknown attribute ${show(name)}`, fix: suggest(name, attrs.keys()) };
       if (objection) findings.push({ path: ["defaults", owner, name], ...objection });
       return !objection;
     });
@@ -44,13 +47,15 @@ export function applyDefaults(
       name,
       values.has(name) ? { ...attr, default: values.get(name), mandatory: undefined } : attr,
     ];
-    if (values.size > 0) signature.attrs = Object.fromEntries(Object.entries(signature.attrs ?? {}).map(withDefault));
+    if (values.size === 0) continue;
+    const isPreset = ([name]: [string, Attr]) =>
+      Object.hasOwn(changed.get(owner) ?? {}, name) && !signature.attrs?.[name];
+    signature.presets = Object.fromEntries(
+      Object.entries(passedOn.get(owner) ?? {})
+        .filter(isPreset)
+        .map(withDefault),
+    );
+    signature.attrs = Object.fromEntries(Object.entries(signature.attrs ?? {}).map(withDefault));
   }
   return copies;
-}
-
-function unknownAttribute(name: string, { attrs = {}, kwargs }: FunctionSignature) {
-  const hint = suggest(name, Object.keys(attrs));
-  const aside = kwargs && !hint.startsWith("Did") ? ` What goes through **kwargs takes no default here. ${kwargs}` : "";
-  return { key: true, message: `unknown attribute ${show(name)}`, fix: hint + aside };
 }

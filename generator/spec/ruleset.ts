@@ -1,6 +1,6 @@
 import type { Location } from "../errors.js";
 import type { Templates } from "./templates.js";
-import type { Definition, FeatureName, FileSpec, ModuleSpec } from "./types.js";
+import type { Attr, Definition, FeatureName, FileSpec, FunctionSignature, ModuleSpec } from "./types.js";
 
 export const DEFAULT_MODULE_NAME = "rules_bazel_integration_test";
 
@@ -17,7 +17,12 @@ export interface Member extends Requested {
   exportedFrom: readonly string[];
   /** The macro that this one calls. A new default there is also one here, unless this one is given its own. */
   wraps?: string;
+  /** What a macro takes in `**kwargs`, so that a spec can give those defaults too. */
+  passesOn?: Readonly<Record<string, Attr>>;
 }
+
+/** A signature after the spec's defaults. `presets` has those for what goes through `**kwargs`. */
+export type PresetSignature = FunctionSignature & { presets?: Readonly<Record<string, Attr>> };
 
 /** A valid spec with its features, defaults and templates filled in: all that rendering needs. */
 export interface Ruleset {

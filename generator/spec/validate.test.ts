@@ -33,6 +33,16 @@ it.each([
     '2:26 defaults.source_tree.exclude: "x" is not of type string_list',
   ],
   [
+    "a default of the wrong type for what a macro passes on",
+    "defaults:\n  script_test: {flaky: 1}",
+    "2:24 defaults.script_test.flaky: 1 is not of type bool",
+  ],
+  [
+    "a default for what a macro sets itself",
+    "defaults:\n  script_test: {test_runner: ':r'}",
+    '2:17 defaults.script_test: unknown attribute "test_runner"',
+  ],
+  [
     "a default outside the values",
     "defaults:\n  bazel_integration_test: {timeout: lng}",
     '2:37 defaults.bazel_integration_test.timeout: "lng" is not among its values | Did you mean "long"?',

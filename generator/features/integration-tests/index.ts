@@ -1,3 +1,4 @@
+import { RULE_ATTRIBUTES, TEST_ATTRIBUTES } from "../common-attributes.js";
 import { DEFS, type Feature, filesFrom, member, PRIVATE } from "../feature.js";
 import {
   commandsRunner,
@@ -8,18 +9,17 @@ import {
   step,
 } from "./runners.js";
 import { integrationTest, versionCheck, warmRun } from "./test-rules.js";
-import { bazelIntegrationSuite, bazelIntegrationTest, bazelIntegrationTests, scriptTest } from "./tests.js";
+import {
+  aroundTheTest,
+  bazelIntegrationSuite,
+  bazelIntegrationTest,
+  bazelIntegrationTests,
+  scriptTest,
+} from "./tests.js";
 import { integrationTestUtils } from "./utils.js";
 
-const PUBLIC = [
-  bazelIntegrationTest,
-  bazelIntegrationSuite,
-  defaultTestRunner,
-  scenarioTestRunner,
-  step,
-  integrationTestUtils,
-];
-const WRAPPERS = [bazelIntegrationTests, scriptTest];
+const TESTS = [bazelIntegrationTest, bazelIntegrationSuite];
+const RUNNERS = [defaultTestRunner, scenarioTestRunner];
 const INTERNAL = [integrationTest, warmRun, versionCheck, commandsRunner, scenarioRunner, scriptRunner];
 
 export const integrationTests: Feature = {
@@ -27,8 +27,12 @@ export const integrationTests: Feature = {
   needs: ["bazel_binaries"],
   dependencies: ["rules_shell"],
   members: [
-    ...PUBLIC.map((definition) => member(definition, DEFS)),
-    ...WRAPPERS.map((definition) => ({ ...member(definition, DEFS), wraps: bazelIntegrationTest.name })),
+    ...TESTS.map((definition) => ({ ...member(definition, DEFS), passesOn: TEST_ATTRIBUTES })),
+    ...RUNNERS.map((definition) => ({ ...member(definition, DEFS), passesOn: RULE_ATTRIBUTES })),
+    member(step, DEFS),
+    member(integrationTestUtils, DEFS),
+    { ...member(bazelIntegrationTests, DEFS), ...aroundTheTest("bazel_version", "bazel_binary") },
+    { ...member(scriptTest, DEFS), ...aroundTheTest("test_runner") },
     ...INTERNAL.map((definition) => member(definition)),
   ],
   files: filesFrom("integration_tests", PRIVATE, [

@@ -1,4 +1,5 @@
 import { attr, macro } from "../../spec/builders.js";
+import { TEST_ATTRIBUTES } from "../common-attributes.js";
 
 const runner = attr.label({
   doc: "The executable that drives the child Bazel. It gets `BIT_BAZEL_BINARY` and `BIT_WORKSPACE_DIR`.",
@@ -87,6 +88,15 @@ export const bazelIntegrationTest = macro({
   kwargs: COMMON_TEST_ATTRIBUTES,
   implementation: "integration_tests/bazel_integration_test.bzl.hbs",
 });
+
+/** For a macro around `bazel_integration_test` that passes on all but the attributes that it sets itself. */
+export function aroundTheTest(...setByItself: string[]) {
+  const attrs = Object.entries({ ...TEST_ATTRIBUTES, ...bazelIntegrationTest.attrs });
+  return {
+    wraps: bazelIntegrationTest.name,
+    passesOn: Object.fromEntries(attrs.filter(([name]) => !setByItself.includes(name))),
+  };
+}
 
 export const bazelIntegrationTests = macro({
   name: "bazel_integration_tests",
