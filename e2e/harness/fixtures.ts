@@ -15,7 +15,6 @@ export function bazel9Flags({ version }: Toolbox): string[] {
     "--incompatible_disallow_empty_glob",
     "--incompatible_disable_native_repo_rules",
     "--incompatible_no_implicit_watch_label",
-    "--noincompatible_enable_deprecated_label_apis",
     "--nolegacy_external_runfiles",
     "--incompatible_strict_action_env",
   ];

@@ -99,6 +99,7 @@ describe("with the network blocked", () => {
   const show = (labels) =>
     `script(name = "show", data = ${starlark(labels)}, code = "find -L .. -type f '(' -name f -o -name downloaded ')' -exec cat {} +")`;
   let outcome;
+  let fetchOutput;
 
   beforeAll(async () => {
     const locked = child("locked", show(["@lib//:f"]), {
@@ -166,7 +167,8 @@ describe("with the network blocked", () => {
         ),
       }),
     );
-    await succeeds(workspace.bazel("build", "@archives", "@locked"));
+    fetchOutput = (await succeeds(workspace.bazel("build", "--repo_env=BIT_REPO_DEBUG=1", "@archives", "@locked")))
+      .output;
     // From here on nothing is served, so a pass cannot owe anything to a sandbox that leaks.
     const kept = { ...served };
     for (const path of Object.keys(served)) delete served[path];
@@ -177,6 +179,14 @@ describe("with the network blocked", () => {
   it("the outer Bazel downloads side by side, and protects the files", () => {
     expect(mostInFlight).toBeGreaterThan(2);
     expect(statSync(join(workspace.repository("archives"), "sha256", digest("/one/same.tar.gz"))).mode & 0o222).toBe(0);
+  });
+
+  it("the fetch reports its steps", () => {
+    expect(fetchOutput.match(/(?<=@archives: )\[.*/g)).toEqual([
+      "[1/3] downloading registry files",
+      "[2/3] downloading 7 archives",
+      "[3/3] making them read-only",
+    ]);
   });
 
   it.each(["cached", "cached_old"])("the child resolves every kind of download in %s", (name) => {

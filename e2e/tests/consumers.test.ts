@@ -3,10 +3,12 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, inject, it } from "vitest";
 import { FEATURES } from "../../generator/features/index.js";
+import { renderRuleset } from "../../generator/index.js";
+import { writeOutput } from "../../generator/output/write.js";
 import { exportsByFile } from "../../generator/render/entry-points.js";
 import { labelOf } from "../../generator/render/labels.js";
 import { libraryLabel } from "../../generator/render/packages.js";
-import { shell } from "../../generator/render/quote.js";
+import { shell, starlark } from "../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../harness/expectations.js";
 import { CHECKOUT, codeBlocks, copyCheckout, writeFiles } from "../harness/files.js";
 import {
@@ -69,7 +71,9 @@ describe.each([
       }),
     );
     await succeeds(workspace.bazel("build", ...flags, "//labels:all", `@${MODULE}//...`));
-    const outcome = await workspace.test(...flags, "//:all");
+    // Some of Bazel's own modules still use those APIs, so only this command can go without them.
+    const strict = flags.length > 0 ? ["--noincompatible_enable_deprecated_label_apis"] : [];
+    const outcome = await workspace.test(...flags, ...strict, "//:all");
     passed(outcome("hello"));
     expect(failed(outcome("missing"))).toContain("no such target '//:missing'");
   });
@@ -78,6 +82,22 @@ describe.each([
 it("refuses a label that is not public", async () => {
   workspace.write({ "labels/BUILD.bazel": `load("@${MODULE}//bazel_integration_test:defs.bzl", "integration_test")` });
   expect(await fails(workspace.bazel("build", "//labels:all"))).toContain("does not contain symbol 'integration_test'");
+});
+
+it("builds every target of each feature's smallest edition, and misses what was left out", async () => {
+  const modules = FEATURES.map(({ name }) => {
+    const folder = join(toolbox.scratch, "editions", name);
+    writeOutput(folder, renderRuleset({ module: { name }, features: [name] }));
+    return `bazel_dep(name = "${name}")\nlocal_path_override(module_name = "${name}", path = ${starlark(folder)})\n`;
+  });
+  const loads = FEATURES.flatMap(({ name, members }) =>
+    [...exportsByFile(members)].map(
+      ([path, [{ definition }]], file) => `load("@${name}${labelOf(path)}", ${name}_${file} = "${definition.name}")\n`,
+    ),
+  );
+  workspace.reset({ "MODULE.bazel": modules.join(""), "BUILD.bazel": `${loads.join("")}filegroup(name = "loads")` });
+  await succeeds(workspace.bazel("build", "//:loads", ...FEATURES.map(({ name }) => `@${name}//...`)));
+  expect(await fails(workspace.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
 });
 
 it("runs the examples and the Starlark unit tests from the root module", async () => {

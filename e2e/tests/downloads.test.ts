@@ -221,6 +221,24 @@ describe("other hosts", () => {
     }
   });
 
+  it("goes through the user's proxy", async () => {
+    const program = standIn("by-proxy");
+    const origin = await serve(() => undefined);
+    const proxy = await serve((url) => (url.startsWith(`${origin.url}/5.6.0/`) ? program : undefined));
+    declare(`bazel_binaries.download(version = "5.6.0", sha256 = {"${PLATFORM}": "${sha256(program)}"})`);
+    const runThrough = (url) =>
+      workspace.start(["run", `--repo_env=BAZELISK_BASE_URL=${origin.url}`, "@bazel_binaries//:current"], {
+        env: { http_proxy: url, HTTP_PROXY: url, no_proxy: "", NO_PROXY: "" },
+      }).result;
+    try {
+      expect(await fails(runThrough(""))).toContain("404");
+      expect((await succeeds(runThrough(proxy.url))).stdout).toBe("by-proxy\n");
+      expect([origin.requests.length, proxy.requests.length]).toEqual([1, 1]);
+    } finally {
+      await Promise.all([origin.close(), proxy.close()]);
+    }
+  });
+
   it("takes a pinned binary from the outer distdir", async () => {
     const program = standIn("from-the-distdir");
     declare(`bazel_binaries.download(version = "5.4.0", sha256 = {"${PLATFORM}": "${sha256(program)}"})`, {
