@@ -43,6 +43,11 @@ describe("the run-time contract", () => {
           [check("marked_by_" + marker, "marked.sh", bazel_version = "stand_in", workspace_path = "marked/" + marker) for marker in ["MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel"]]
 
           commands("absolute", ["run //:reads"], data = ["data.txt"], env = {"DATA": "$(rootpath data.txt)"})
+          sh_binary(name = "tool", srcs = ["version.sh"])
+          alias(name = "same_data", actual = "data.txt")
+          script_test(name = "located", srcs = ["located.sh"], bazel_version = "stand_in", tags = [], data = [":tool", "data.txt", ":same_data"],
+              env = {"TOOL": "$(rootpath :tool)", "DATA": "$(rootpath :same_data)", "RULES": "$(rootpath child/rules.bzl)"}, workspace_path = "child")
+          check("namesake", bazel_version = "stand_in", workspace_path = "namesake/child")
           filegroup(name = "binary", srcs = ["tools/old_bazel"])
           commands("filegroup", ["info release"], bazel_binary = ":binary")
 
@@ -96,6 +101,10 @@ describe("the run-time contract", () => {
           scratch=$("$(rlocation "$canonical/tools/create_scratch_dir.sh")" --workspace "$BIT_WORKSPACE_DIR")
           [[ $scratch == "$BIT_WORKSPACE_DIR.scratch" && -f $scratch/BUILD.bazel ]]
         `),
+        "located.sh": script('[[ $TOOL == /*/tool && -x $TOOL && -f $RULES ]]\ncat "$DATA"\n'),
+        "namesake.sh": script('test -f "$BIT_WORKSPACE_DIR/bazel-notes.md"\n'),
+        "namesake/child/WORKSPACE": "",
+        "namesake/child/bazel-notes.md": "",
         "library.sh": "greet() { echo from the library; }\n",
         "script.sh": script(`
           source "$(rlocation _main/library.sh)"
@@ -194,6 +203,14 @@ describe("the run-time contract", () => {
     expect(passed(outcome("absolute"))).toContain("the data");
   });
 
+  it("finds a binary, an alias and a workspace file with $(rootpath), also for script_test", () => {
+    expect(passed(outcome("located"))).toContain("the data");
+  });
+
+  it("stages a workspace in a folder that has the test's name, with its plain bazel-* files", () => {
+    passed(outcome("namesake"));
+  });
+
   it("takes a filegroup as bazel_binary", () => {
     expect(passed(outcome("filegroup"))).toContain("release 2.1.0");
   });
@@ -254,6 +271,7 @@ describe("mistakes in a test's attributes", () => {
       `not deleted: //undeleted/child. Run: bazel run @${MODULE}//tools:update_deleted_packages`,
     ],
     half_deleted: ['check("t")', "not deleted: //half_deleted/child/sub."],
+    linked: ['check("t")', "not deleted: //linked/child/shared."],
     listed_by_glob: [
       'check("t", workspace_files = integration_test_utils.glob_workspace_files("child") + ["t.sh"])',
       "not deleted: //listed_by_glob/child/sub.",
@@ -286,6 +304,8 @@ describe("mistakes in a test's attributes", () => {
         ...Object.fromEntries(packages),
         ...child("half_deleted/child"),
         ...child("listed_by_glob/child"),
+        ...child("linked/child", "", { shared: { link: "../shared" } }),
+        "linked/shared/BUILD.bazel": "",
         "two_files/a": "",
         "two_files/b": "",
       }),
@@ -304,6 +324,6 @@ describe("mistakes in a test's attributes", () => {
 
   it("builds once the command in the error has been run", async () => {
     await succeeds(workspace.bazel("run", `@${MODULE}//tools:update_deleted_packages`));
-    await succeeds(workspace.bazel("build", "//undeleted:t", "//half_deleted:t"));
+    await succeeds(workspace.bazel("build", "//undeleted:t", "//half_deleted:t", "//linked:t"));
   });
 });

@@ -28,13 +28,15 @@ beforeAll(() => {
         [check(name, "vandal.sh", bazel_version = "new", data = ["parent.txt"], tags = tags) for name, tags in {"sandboxed": [], "unsandboxed": ["no-sandbox"]}.items()]
         check("links", isolate = False)
         check("copies", "links.sh")
+        scenario("edits_links", [step.file("data.txt", lacks = ["more"]), step.append("data.txt", "more")], isolate = False, tags = ["no-sandbox"])
         commands("home", ["info release"], env = {"HOME": "${home}"}, env_inherit = [])
         commands("home_restored", ["info release"], env = {"HOME": "${home}"}, env_inherit = [], startup_options = "--home_rc")
         commands("runfiles", ["run //:finds_its_data", "build //..."])
         check("crash")
         load("//:knot.bzl", "knot")
         knot(name = "knot")
-        sh_binary(name = "knotted_runner", srcs = ["has_parent.sh"], data = [":knot", "parent.txt"])
+        sh_binary(name = "knotted_runner", srcs = ["has_parent.sh"], data = [":knot", ":generated", "parent.txt"])
+        genrule(name = "generated", outs = ["generated.txt"], cmd = "touch $@")
         bazel_integration_test(name = "knotted", bazel_version = "old", test_runner = ":knotted_runner", workspace_path = "child", tags = [])
 
         [
@@ -67,7 +69,9 @@ beforeAll(() => {
             return [DefaultInfo(files = depset([link]))]
         knot = rule(_impl)
       `,
-      "has_parent.sh": script('test -f "$BIT_WORKSPACE_DIR/../parent.txt"\n'),
+      "has_parent.sh": script(
+        'cd "$BIT_WORKSPACE_DIR/.."\n[[ -f parent.txt && ! -L parent.txt && -f generated.txt && -L generated.txt ]]\n',
+      ),
       "links.sh": script('test -L "$BIT_WORKSPACE_DIR/BUILD.bazel"\n'),
       "crash.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
@@ -119,13 +123,19 @@ describe("a test", () => {
     expect(workspace.read("child/rules.bzl")).toContain("def _text_impl");
   });
 
-  it("copies the sources that its runner brings, but not the runner's generated files", () => {
+  it("copies the sources that its runner brings, and links the runner's generated files", () => {
     passed(outcome("knotted"));
   });
 
   it("gets symlinks only with isolate = False", () => {
     passed(outcome("links"));
     failed(outcome("copies"));
+  });
+
+  it("starts without the last run's edits, even with isolate = False and no sandbox", async () => {
+    passed(outcome("edits_links"));
+    passed((await workspace.test("--nocache_test_results", "//:edits_links"))("edits_links"));
+    expect(workspace.read("child/data.txt")).toBe("");
   });
 
   it("ignores the home .bazelrc unless it asks for it", () => {

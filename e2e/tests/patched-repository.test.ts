@@ -24,6 +24,8 @@ const SOURCE = {
   "src/data.bin": Buffer.from([0, 1, 2]),
   "include/a.txt": { link: "../src/a.txt" },
   "other/deep/b.txt": "untouched\n",
+  shortcut: { link: "lone" },
+  "lone/c.txt": "c\n",
 };
 const EDITED = { "src/a.txt": lines(...NUMBERS).replace("line 9", "nine") };
 
@@ -106,6 +108,10 @@ describe("the result equals that of git apply", () => {
     empty_file: [{ "src/empty.txt": "" }],
     crlf_file: [{ "src/crlf.txt": "one\r\n2\r\n" }],
     link: [{ "include/a.txt": { link: "../src/a name.txt" } }],
+    folder_to_file: [(at) => [remove(at("lone")), writeFiles(at("."), { lone: "a file\n" })]],
+    file_to_folder: [(at) => [remove(at("lone/c.txt")), writeFiles(at("."), { "lone/c.txt/d": "d\n" })]],
+    folder_to_link: [(at) => [remove(at("lone")), writeFiles(at("."), { lone: { link: "other" } })]],
+    link_to_folder: [(at) => [remove(at("shortcut")), writeFiles(at("."), { "shortcut/new.txt": "new\n" })]],
     two_files_without_diff_lines: [
       { ...EDITED, "other/deep/b.txt": "touched\n" },
       (patch) => asText(patch).replace(/^(diff|index) .*\n/gm, ""),
@@ -121,9 +127,14 @@ describe("the result equals that of git apply", () => {
     displaced: [EDITED, (patch) => asText(patch).replace("@@ -7,7 +7,7", "@@ -3,7 +3,7")],
     saved_with_crlf: [EDITED, (patch) => asText(patch).replaceAll("\n", "\r\n")],
     crlf_file_saved_with_crlf: [{ "src/crlf.txt": "one\r\n2\r\n" }, (patch) => asText(patch).replace(/\r?\n/g, "\r\n")],
+    crlf_file_saved_with_lf: [{ "src/crlf.txt": "one\r\n2\r\n" }, (patch) => asText(patch).replaceAll("\r", "")],
     saved_with_a_mark: [EDITED, (patch) => `\uFEFF${asText(patch).replace(/^[\s\S]*?(?=^--- )/m, "")}`],
     saved_by_powershell: [{ "src/a name.txt": "é\n" }, (patch) => utf16(asText(patch).replaceAll("\n", "\r\n"))],
-    mailed: [EDITED, (patch) => `Subject: fix\n\n---\n src/a.txt | 2 +-\n\n${patch}-- \n2.39.5\n\n`],
+    mailed: [
+      EDITED,
+      (patch) =>
+        `Subject: fix\n\n@@ is a label\nBinary files are fine\n---\n src/a.txt | 2 +-\n\n${patch}-- \n2.39.5\n\n`,
+    ],
   };
   const expected = {};
   const files = {};
@@ -197,6 +208,9 @@ describe("attributes", () => {
         commands:
           'path = "lib", patch_cmds = ["echo more >>other/deep/b.txt", "echo more >>include/a.txt", "echo more >>outside", "rm src/run.sh"]',
         tool: 'path = "lib", patch = "//:1.patch", patch_tool = "git apply", patch_args = ["--verbose"], patch_strip = 1',
+        tool_default: 'path = "lib", patch = "//:1.patch", patch_tool = "git", patch_args = ["apply"]',
+        spaced_strip: 'path = "lib", patch = "//:1.patch", patch_args = ["-p", "1"]',
+        long_strip: 'path = "lib", patch = "//:1.patch", patch_args = ["--strip=1", "--forward"]',
         through_link:
           'path = "lib", files = {"linked/b.txt": "//:replacement"}, build_file_content = "filegroup(name = \'files\')"',
       },
@@ -211,7 +225,8 @@ describe("attributes", () => {
     await succeeds(run("tar", ["-czf", "lib.tar.gz", "lib"], { cwd: workspace.root }));
     workspace.write({ "lib/outside": { link: "../outside.txt" }, "lib/linked": { link: "other/deep" } });
     const before = snapshot(workspace.path("lib"));
-    await succeeds(build(["folder", "archive", "commands", "tool", "through_link"]));
+    const byTool = ["tool", "tool_default", "spaced_strip", "long_strip"];
+    await succeeds(build(["folder", "archive", "commands", "through_link", ...byTool]));
 
     for (const name of ["folder", "archive"]) {
       const result = snapshot(workspace.repository(name));
@@ -227,7 +242,7 @@ describe("attributes", () => {
       "other/deep/b.txt": "- untouched\nmore\n",
       outside: "- outside\nmore\n",
     });
-    expect(snapshot(workspace.repository("tool"))).toMatchObject(expected);
+    for (const name of byTool) expect(snapshot(workspace.repository(name)), name).toMatchObject(expected);
     expect(snapshot(workspace.repository("through_link"))["linked/b.txt"]).toContain("replaced");
     expect(snapshot(workspace.path("lib"))).toEqual(before);
   });
@@ -251,6 +266,18 @@ describe("attributes", () => {
     await succeeds(run("tar", ["-cf", "../links.tar", "out"], { cwd: workspace.path("links") }));
     expect(await fails(build(["linked"]))).toMatch(/outside the repository|escapes? the/);
     expect(workspace.read("lib/src/a.txt")).toBe(SOURCE["src/a.txt"]);
+  });
+
+  it("refuses to write through a link that an earlier patch made", async () => {
+    declare(
+      { relinked: 'path = "lib", patches = ["//:1.patch", "//:2.patch"], patch_strip = 1' },
+      {
+        "1.patch": (await patchFor({ new_link: { link: "other/deep" } })).patch,
+        "2.patch": "--- a/new_link/b.txt\n+++ b/new_link/b.txt\n@@ -1 +1 @@\n-untouched\n+touched\n",
+      },
+    );
+    expect(await fails(build(["relinked"]))).toContain("writing new_link/b.txt would change");
+    expect(workspace.read("lib/other/deep/b.txt")).toBe("untouched\n");
   });
 
   it("explains each mistake", async () => {
@@ -281,6 +308,11 @@ describe("attributes", () => {
       ],
       escapes: [hunk("../lib/src/a name.txt", "one", "x"), "", /escapes.patch does not fit \.\.\/lib/],
       cut_off: ["--- a\n+++ a\n@@ -1,3 +1,3 @@\n-a\n", "", /cut_off.patch is damaged: its last hunk is cut off/],
+      miscounted: [
+        "--- a\n+++ a\n@@ -1,2 +1,2 @@\n-a\n+b\n+c\n d\n",
+        "",
+        /miscounted.patch is damaged: at line 7, a hunk has more lines/,
+      ],
       command: [
         hunk("src/a name.txt", "one", "x"),
         'patch_cmds = ["echo the cause; exit 3"]',
@@ -341,6 +373,8 @@ describe.each([
           "other/bazel-out": { link: "../../elsewhere" },
           "bazel-loop": { link: "." },
           "other/dangling": { link: "nowhere" },
+          "bazel-out": { link: join(workspace.outputBase, "external/bazel_tools") },
+          external: { link: "bazel-out/../../external" },
         }),
       },
     );
@@ -351,7 +385,7 @@ describe.each([
     socket.close();
     const { text } = await buildWith({});
     expect(text).toContain("include/a.txt:nine");
-    expect(text).not.toMatch(/\.git|docs|bazel-(out|loop)/);
+    expect(text).not.toMatch(/\.git|docs|bazel-(out|loop)|bazel_tools/);
   });
 
   it("is not refetched for changes in .git, behind bazel-* links or under exclude", async () => {
@@ -383,6 +417,11 @@ describe.each([
       "src/a.txt:neun",
     );
     expect((await buildWith({ "config.h": "second\n" })).text).toContain("config.h:second");
+  });
+
+  it("shows a link that was pointed elsewhere", async () => {
+    expect((await buildWith({ "lib/shortcut": { link: "other/deep" } })).text).toContain("shortcut/b.txt:");
+    expect((await buildWith({ "lib/include/a.txt": { link: "../lone/c.txt" } })).text).toContain("include/a.txt:c");
   });
 
   it.each(["src", "other/deep"])("shows a file added, renamed and deleted in %s", async (folder) => {

@@ -22,6 +22,7 @@ const ODD_NAMES = [
   "control\x01",
   "bazel-real.txt",
   "col:on/file",
+  "...",
 ];
 
 const IN_TREE = 'source_tree = "@sources", workspace_path = "examples/user"';
@@ -64,6 +65,8 @@ describe("source_tree", () => {
       "odd/loop": { link: ".." },
       "odd/dangling": { link: "nowhere" },
       "odd/debug.log": "",
+      "odd/dist/out": { link: `${workspace.outputBase}/execroot` },
+      "odd/external": { link: "dist/out/../external" },
       "docs/page.md": "",
       ".git/HEAD": "",
       "odd/node_modules/x/index.js": "",
@@ -147,8 +150,11 @@ describe("overrides", () => {
         commands("from_tree", ["build //:x"], ${IN_TREE})
         commands("module", ["query //:x"], bazel_version = "new", override_modules = {"outer": ":whole"}, ${IN_TREE})
         commands("module_lacking", ["query //:x"], bazel_version = "new", override_modules = {"outer": ":lacking"}, ${IN_TREE})
-        commands("repository", ["build //:x"], override_repositories = {"outer": "release.zip", "second": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
+        commands("repository", ["build //:x"], override_repositories = {"outer": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
         commands("repository_lacking", ["build //:x"], override_repositories = {"outer": ":lacking"}, ${IN_TREE})
+        commands("misnamed", ["build //:x"], override_repositories = {"outer": "release.zip", "outre": "release.zip"}, ${IN_TREE})
+        genrule(name = "links", srcs = ["checks.bzl"], outs = ["links.tar"], cmd = "ln -s $$PWD/$< link.bzl; tar -cf $@ link.bzl")
+        commands("only_links", ["info"], override_repositories = {"outer": ":links"}, ${IN_TREE})
         commands("no_archive", ["info"], override_repositories = {"outer": "checks.bzl"}, ${IN_TREE})
       `),
       "release.zip": Buffer.from(zip),
@@ -172,6 +178,16 @@ describe("overrides", () => {
     passed(outcome("from_tree"));
     expect(failed(outcome("module_lacking"))).toMatch(/cannot load '@@outer[~+]\/\/rules:defs.bzl'/);
     expect(failed(outcome("repository_lacking"))).toContain("@outer//rules:defs.bzl");
+  });
+
+  it("fail for a repository that the child never used", () => {
+    expect(failed(outcome("misnamed")).match(/has \w+, which the child never used/g)).toEqual([
+      "has outre, which the child never used",
+    ]);
+  });
+
+  it("fail for an archive of links to the sources", () => {
+    expect(failed(outcome("only_links"))).toContain("links.tar holds link.bzl as a link to an absolute path");
   });
 
   it("fail for a file that is no archive", () => {

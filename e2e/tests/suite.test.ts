@@ -1,6 +1,8 @@
+import { pathToFileURL } from "node:url";
+import { zipSync } from "fflate";
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { failed, junitCases, passed } from "../harness/expectations.js";
-import { writeFiles } from "../harness/files.js";
+import { sha256, writeFiles } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../harness/fixtures.js";
 import { Workspace } from "../harness/workspace.js";
 
@@ -20,6 +22,18 @@ use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "new_local_reposi
   });
 }
 
+/** Two workspaces can differ only in a URL, of which one is wrong, and agree on the checksum. */
+function downloads(path, file) {
+  return child(`project/${path}`, "", {
+    WORKSPACE: 'load("//:get.bzl", "get")\nget(name = "got")',
+    "get.bzl": `
+      def _impl(rctx):
+          rctx.download("${pathToFileURL(workspace.path(file))}", "BUILD", sha256 = "${sha256("# served")}")
+      get = repository_rule(_impl)
+    `,
+  });
+}
+
 const ALL =
   'source_tree = "@sources", tags = [], workspace_paths = ["a", "examples/broken", "examples/deep/er/c", "examples/d d"]';
 
@@ -32,7 +46,9 @@ describe("bazel_integration_suite", () => {
       "MODULE.bazel": moduleFile(
         toolbox,
         useRepoRule("source_tree"),
-        'source_tree(name = "sources", path = "project")',
+        'source_tree(name = "sources", path = "project")\n',
+        useRepoRule("integration_testing_archives"),
+        `integration_testing_archives(name = "archives", content = {"${pathToFileURL(workspace.path("other"))}": "${sha256("other")}"})`,
       ),
       ".bazelignore": "project\n",
       "BUILD.bazel": buildFile(`
@@ -43,6 +59,15 @@ describe("bazel_integration_suite", () => {
         genrule(name = "archive", srcs = ["checks.bzl"], outs = ["archive.tar"], cmd = "tar -chf $@ $<")
         bazel_integration_suite(name = "shares", bazel_binary = "prints_flags", test_runner = ":litterer", override_modules = {"m": ":archive"},
             startup_options = "--output_user_root=${sharedRoot}", env = {"ROOT": "${sharedRoot}"}, source_tree = "@sources", tags = ["no-sandbox"], workspace_paths = ["a", "examples/broken"])
+
+        default_test_runner(name = "fetch", bazel_cmds = ["query @got//:*"])
+        [
+            bazel_integration_suite(name = name, bazel_version = "old", cache = cache, test_runner = ":fetch", source_tree = "@sources", tags = [], workspace_paths = ["right_url", "wrong_url"])
+            for name, cache in {"downloads": None, "cached_downloads": "@archives"}.items()
+        ]
+        default_test_runner(name = "uses_override", bazel_cmds = ["build //:all"])
+        bazel_integration_suite(name = "overridden", bazel_version = "old", test_runner = ":uses_override", override_repositories = {"lib": "lib.zip"},
+            source_tree = "@sources", tags = [], workspace_paths = ["user", "no_user", "user_again"])
 
         default_test_runner(name = "quick", bazel_cmds = ["--version"])
         bazel_integration_suite(name = "sharded", bazel_version = "old", test_runner = ":quick", shard_count = 3, ${ALL})
@@ -73,6 +98,14 @@ describe("bazel_integration_suite", () => {
         peek = repository_rule(_impl)
         peeking = module_extension(lambda _: peek(name = "by_extension"))
       `,
+      served: "# served",
+      other: "other",
+      ...downloads("right_url", "served"),
+      ...downloads("wrong_url", "typo"),
+      "lib.zip": Buffer.from(zipSync({ BUILD: Buffer.from('exports_files(["BUILD"])') })),
+      ...child("project/user", 'filegroup(name = "f", srcs = ["@lib//:BUILD"])'),
+      ...child("project/no_user"),
+      ...child("project/user_again", 'filegroup(name = "f", srcs = ["@lib//:BUILD"])'),
       ...suiteCase("a", "a"),
       ...suiteCase("examples/broken", "b", 'script_test(name = "bad", code = "echo b is broken; exit 1")'),
       ...suiteCase("examples/deep/er/c", "c"),
@@ -82,7 +115,14 @@ describe("bazel_integration_suite", () => {
       "other/server/cmdline": "--workspace_directory=/elsewhere",
       "other/execroot/_main/bazel-out/precious": "",
     });
-    outcome = await workspace.test("//:suite", "//:sharded", "//:shares");
+    outcome = await workspace.test(
+      "//:suite",
+      "//:sharded",
+      "//:shares",
+      "//:downloads",
+      "//:cached_downloads",
+      "//:overridden",
+    );
   });
 
   it("runs every case at any depth, even after a failure, and leaves nothing of one to the next", () => {
@@ -104,6 +144,15 @@ describe("bazel_integration_suite", () => {
 
   it("gives each case fresh overrides, and leaves other workspaces in a shared output root alone", () => {
     passed(outcome("shares"));
+  });
+
+  it.each(["downloads", "cached_downloads"])("does not hand one case's download to the next in %s", (name) => {
+    expect(junitCases(outcome(name).xml), outcome(name).log).toEqual(["right_url: passed", "wrong_url: failed"]);
+  });
+
+  it("tells for each case whether it used an override", () => {
+    const { xml, log } = outcome("overridden");
+    expect(junitCases(xml), log).toEqual(["user: passed", "no_user: failed", "user_again: passed"]);
   });
 
   it("uses one server", () => {

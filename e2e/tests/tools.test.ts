@@ -130,6 +130,22 @@ describe("as scripts", () => {
     ]);
   });
 
+  it("find_child_workspace_packages follows a link to another folder of the workspace, and no other", async () => {
+    writeFiles(root, {
+      "examples/z/shared": { link: "../../not_a_child" },
+      "examples/z/up": { link: ".." },
+      "examples/z/away": { link: toolbox.ruleset },
+      "not_a_child/loop": { link: "." },
+    });
+    const { stdout, stderr } = await succeeds(tool("find_child_workspace_packages"));
+    expect([stdout, stderr]).toEqual([`${[...PACKAGES, "examples/z/shared"].join("\n")}\n`, ""]);
+  });
+
+  it("warns where a byte-order mark hides an entry of .bazelignore from Bazel", async () => {
+    writeFiles(root, { ".bazelignore": "\uFEFFexamples\n" });
+    expect((await succeeds(tool("find_child_workspace_packages"))).stderr).toContain("starts with a byte-order mark");
+  });
+
   it("update_deleted_packages empties the list after the last child is deleted", async () => {
     await succeeds(tool("update_deleted_packages"));
     remove(join(root, "examples"));

@@ -33,7 +33,13 @@ export function filesFrom(folder: string, destination: string, names: readonly s
 /** Starlark that several features use. Each file ships only if something loads it. */
 export const LIBRARIES: readonly FileSpec[] = [
   ...filesFrom("shared", "bazel_integration_test", ["repo_utils.bzl"]),
-  ...filesFrom("shared", PRIVATE, ["globs.bzl", "providers.bzl", "relative_paths.bzl", "shell_words.bzl"]),
+  ...filesFrom("shared", PRIVATE, [
+    "globs.bzl",
+    "odd_entries.bzl",
+    "providers.bzl",
+    "relative_paths.bzl",
+    "shell_words.bzl",
+  ]),
 ];
 
 export const SCAFFOLD_TEST_MODULE = "tests/bcr";

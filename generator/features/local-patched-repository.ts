@@ -25,7 +25,7 @@ without a refetch. \`patch_cmds\` and \`patch_tool\` could write anywhere, so wi
       default: 0,
     }),
     patch_tool: attr.string({ doc: "A program to apply the patches with. It reads each from standard input." }),
-    patch_args: attr.string_list({ doc: "Its arguments. Any other than `-pN` make `patch` the default tool." }),
+    patch_args: attr.string_list({ doc: "Its arguments. Any other than a strip count make `patch` the default tool." }),
     patch_cmds: attr.string_list({ doc: "Bash commands to run after the patches." }),
     files: attr.string_keyed_label_dict({
       doc: "Files to add or replace after patching, by path. Before Bazel 7.4 they must be in the main repository.",
@@ -43,5 +43,10 @@ export const localPatchedRepository: Feature = {
   needs: [],
   dependencies: [],
   members: [member(definition, REPO_DEFS)],
-  files: filesFrom("local_patched_repository", PRIVATE, ["apply_patch.bzl", "mirror_folder.bzl", "unified_diff.bzl"]),
+  files: filesFrom("local_patched_repository", PRIVATE, [
+    "apply_patch.bzl",
+    "mirror_folder.bzl",
+    "own_paths.bzl",
+    "unified_diff.bzl",
+  ]),
 };

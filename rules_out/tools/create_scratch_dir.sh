@@ -70,11 +70,11 @@ remove_paths() {
   rm -rf -- "$@"
 }
 
-# copy_into FOLDER PATH...: copies with symlinks followed, in batches that fit a command line.
+# copy_into -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.
 copy_into() {
-  local folder=$1 start
-  shift
-  for ((start = 1; start <= $#; start += 500)); do cp -RL "${@:start:500}" "$folder/"; done
+  local links=$1 folder=$2 start
+  shift 2
+  for ((start = 1; start <= $#; start += 500)); do cp -R "$links" "${@:start:500}" "$folder/"; done
 }
 
 # Whether cp would stumble below a folder: on something to leave out, or on a link to a folder, which may loop.
@@ -101,7 +101,7 @@ copy_folder() {
       plain+=("$entry")
     fi
   done
-  copy_into "$to" "${plain[@]}"
+  copy_into -L "$to" "${plain[@]}"
 }
 
 workspace=. scratch=''

@@ -70,6 +70,9 @@ skip_ignored_folders() {
   [[ -f $workspace/.bazelignore ]] || return 0
   refuse_utf16 "$workspace/.bazelignore"
   while read -r line || [[ $line ]]; do
+    if [[ $line == $'\357\273\277'[![:space:]#]* ]]; then
+      echo "WARNING: .bazelignore starts with a byte-order mark, so Bazel does not heed its first line. Remove the mark." >&2
+    fi
     line=${line#$'\357\273\277'}
     line=${line%$'\r'}
     while [[ $line == *[[:blank:]] ]]; do line=${line%?}; done
@@ -77,16 +80,21 @@ skip_ignored_folders() {
   done <"$workspace/.bazelignore"
 }
 
-# find_in_children TEST...: prints each path that passes find's TEST and lies in a child workspace, after the path of
-# the nearest such workspace and a tab. It takes one find and one awk, however large the tree is, and follows no link.
-find_in_children() {
-  local pruned=(-name .git -o -name $'*[\t\n]*') folder
+# Sets `pruned` to find's test for what no search enters.
+choose_pruned() {
+  local folder
+  pruned=(-name .git -o -name $'*[\t\n]*')
   skip_ignored_folders
   for folder in "${skipped_folders[@]}"; do
     folder=${folder#./}
     folder=${folder%/}
     pruned+=(-o -path "./$(printf %s "$folder" | sed 's/[][*?\\]/\\&/g')")
   done
+}
+
+# find_in_children TEST...: prints each path that passes find's TEST and lies in a child workspace, after the path of
+# the nearest such workspace and a tab. It takes one find and one awk, however large the tree is, and follows no link.
+find_in_children() {
   (cd "$workspace" && find . \( "${pruned[@]}" \) -prune -o ! -type d \
     \( -name MODULE.bazel -o -name REPO.bazel -o -name WORKSPACE -o -name WORKSPACE.bazel -o "$@" \) -print) |
     awk '
@@ -101,8 +109,29 @@ find_in_children() {
       }'
 }
 
+# Reads paths of links. Bazel finds packages behind those that lead to another folder of the workspace.
+build_files_behind_links() (
+  cd "$workspace"
+  links=()
+  while IFS= read -r link; do
+    [[ $link && -d $link ]] || continue
+    real=$(cd -P "./$link" && pwd)
+    if [[ $real == "$workspace"/* && $workspace/$link != "$real"/* ]]; then links+=("./$link"); fi
+  done
+  ((${#links[@]})) || return 0
+  # find complains of each loop that it leaves out.
+  { find -L "${links[@]}" \( "${pruned[@]}" -o -name 'bazel-*' \) -prune -o -type f \( -name BUILD -o -name BUILD.bazel \) -print 2>/dev/null || true; } |
+    cut -c 3-
+)
+
 child_packages() {
-  find_in_children -name BUILD -o -name BUILD.bazel | cut -f 2 | sed 's|/[^/]*$||' | sort -u
+  local found build_file='/BUILD(\.bazel)?$'
+  choose_pruned
+  found=$(find_in_children -name BUILD -o -name BUILD.bazel -o -type l ! -name 'bazel-*' | cut -f 2)
+  {
+    grep -E "$build_file" <<<"$found" || true
+    { grep -v -E "$build_file" <<<"$found" || true; } | build_files_behind_links
+  } | sed 's|/[^/]*$||' | sort -u
 }
 
 workspace=$BUILD_WORKSPACE_DIRECTORY

@@ -70,6 +70,9 @@ skip_ignored_folders() {
   [[ -f $workspace/.bazelignore ]] || return 0
   refuse_utf16 "$workspace/.bazelignore"
   while read -r line || [[ $line ]]; do
+    if [[ $line == $'\357\273\277'[![:space:]#]* ]]; then
+      echo "WARNING: .bazelignore starts with a byte-order mark, so Bazel does not heed its first line. Remove the mark." >&2
+    fi
     line=${line#$'\357\273\277'}
     line=${line%$'\r'}
     while [[ $line == *[[:blank:]] ]]; do line=${line%?}; done
@@ -77,16 +80,21 @@ skip_ignored_folders() {
   done <"$workspace/.bazelignore"
 }
 
-# find_in_children TEST...: prints each path that passes find's TEST and lies in a child workspace, after the path of
-# the nearest such workspace and a tab. It takes one find and one awk, however large the tree is, and follows no link.
-find_in_children() {
-  local pruned=(-name .git -o -name $'*[\t\n]*') folder
+# Sets `pruned` to find's test for what no search enters.
+choose_pruned() {
+  local folder
+  pruned=(-name .git -o -name $'*[\t\n]*')
   skip_ignored_folders
   for folder in "${skipped_folders[@]}"; do
     folder=${folder#./}
     folder=${folder%/}
     pruned+=(-o -path "./$(printf %s "$folder" | sed 's/[][*?\\]/\\&/g')")
   done
+}
+
+# find_in_children TEST...: prints each path that passes find's TEST and lies in a child workspace, after the path of
+# the nearest such workspace and a tab. It takes one find and one awk, however large the tree is, and follows no link.
+find_in_children() {
   (cd "$workspace" && find . \( "${pruned[@]}" \) -prune -o ! -type d \
     \( -name MODULE.bazel -o -name REPO.bazel -o -name WORKSPACE -o -name WORKSPACE.bazel -o "$@" \) -print) |
     awk '
@@ -105,6 +113,7 @@ workspace=$BUILD_WORKSPACE_DIRECTORY
 on_flag() { workspace=$2; }
 parse_flags --workspace '' "$@"
 resolve_workspace
+choose_pruned
 find_in_children -name 'bazel-*' -type l | while IFS=$'\t' read -r child link; do
   if [[ ${link%/*} == "$child" ]]; then
     rm "$workspace/$link"

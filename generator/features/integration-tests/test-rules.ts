@@ -28,6 +28,10 @@ export const integrationTest = rule({
     subpackages: attr.string_list({ doc: "Packages that hide files of the workspaces from a glob." }),
     suite: attr.bool(),
     test_runner: attr.label({ mandatory: true, allow_files: true, executable: true, cfg: "target" }),
+    tools: attr.label_list({
+      doc: "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
+      allow_files: true,
+    }),
     tune: attr.bool(),
     workspace_files: attr.label_list({ allow_files: true }),
     workspace_paths: attr.string_list(),

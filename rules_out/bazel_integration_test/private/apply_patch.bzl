@@ -3,6 +3,7 @@
 """Applies one patch in the repository, with the result that `git apply` would give."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load(":own_paths.bzl", "require_own")
 load(":relative_paths.bzl", "relative_paths")
 load(":unified_diff.bzl", "NON_ASCII_BYTES", "unified_diff")
 
@@ -62,6 +63,10 @@ def _old_text(rctx, section, strip):
 def _is_plain(text):
     return not any([character in text for character in ("\r\000" + NON_ASCII_BYTES).elems()])
 
+def _is_free(rctx, path):
+    in_the_way = [folder for folder in relative_paths.ancestors(path)[1:] if rctx.path(folder).exists and not rctx.path(folder).is_dir]
+    return not rctx.path(path).exists and not in_the_way
+
 def _built_in_is_right(rctx, section, strip):
     """Bazel's patcher rewrites line endings and encodings, and guesses where a displaced hunk belongs."""
     if not section.hunks or [trait for trait in section.traits if trait not in ("crlf", "mode")]:
@@ -71,7 +76,7 @@ def _built_in_is_right(rctx, section, strip):
         return False
     text = _old_text(rctx, section, strip)
     if section.old == None or text == None:
-        return section.old == None and text == None
+        return section.old == None and _is_free(rctx, section_paths(section, strip)[0])
     lines = text.split("\n")
     if lines.pop() or not _is_plain(text):
         return False
@@ -80,9 +85,11 @@ def _built_in_is_right(rctx, section, strip):
     return all([hunk["old"] and hunk["new"] and lines[hunk["start"] - 1:][:len(hunk["old"])] == hunk["old"] for hunk in section.hunks])
 
 def _section_text(rctx, section, strip):
-    """Saving a patch with CRLF hides whether its lines had it already. The file to be patched tells."""
+    """Editors and git's conversion of line endings hide whether a patch's lines had CRLF. The file to be patched tells."""
     lines = section.lines
-    if "crlf" in section.traits and section.hunks and "\r\n" in (_old_text(rctx, section, strip) or "") and "\r" not in "".join(lines):
+    old = (_old_text(rctx, section, strip) or "") if section.hunks else ""
+    had_crlf = "\r\n" in old and ("crlf" in section.traits or old.count("\r\n") == old.count("\n"))
+    if had_crlf and "\r" not in "".join(lines):
         first_hunk = [line.startswith("@@ ") for line in lines].index(True)
         lines = [
             line + "\r" if index > first_hunk and line[0] in " -+" and not "".join(lines[index + 1:index + 2]).startswith("\\") else line
@@ -123,6 +130,11 @@ def apply_patch(rctx, patch, strip):
     """
     _check_paths(rctx, patch, strip)
     paths = [path for section in patch.sections for path in section_paths(section, strip)]
+
+    # A patch that changes a link goes to git or `patch`, which write through none.
+    links = [path for section in patch.sections if "link" in section.traits for path in section_paths(section, strip)]
+    require_own(rctx, [relative_paths.parent(link) for link in links])
+    require_own(rctx, [path for path in paths if not any([relative_paths.contains(link, path) for link in links])])
     touches_each_once = len(paths) == len({path: None for path in paths})
     texts = [_section_text(rctx, section, strip) for section in patch.sections]
     if touches_each_once and all([_built_in_is_right(rctx, section, strip) for section in patch.sections]):

@@ -37,9 +37,12 @@ def scan_workspace(path):
         folders = []
         for entry in native.glob(patterns, exclude_directories = 0, allow_empty = True):
             parent, _, name = entry.rpartition("/")
-            if parent not in in_level or (name.startswith("bazel-") and _is_workspace(parent, root, level_files)):
+            if parent not in in_level:
                 continue
-            (files if entry in level_files else folders).append(entry)
+            if entry in level_files:
+                files.append(entry)
+            elif not (name.startswith("bazel-") and _is_workspace(parent, root, level_files)):
+                folders.append(entry)
         subpackages += [package for package in _subpackages(patterns) if not package.rpartition("/")[2].startswith("bazel-")]
     return struct(files = sorted(files), subpackages = subpackages)
 

@@ -95,6 +95,7 @@ def declare_test(
         globbed = workspace_files == None or _has_all(workspace_files, globbed),
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
         subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
+        tools = kwargs["data"],
         workspace_files = [":" + file for file in globbed] if workspace_files == None else workspace_files,
         workspace_paths = workspace_paths,
         **kwargs

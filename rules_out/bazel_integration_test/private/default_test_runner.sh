@@ -34,6 +34,7 @@ split_words() {
   [[ ! $quote ]]
 }
 
+# A $(rootpath) holds only in the folder where the runner starts.
 read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
 for bit_name in "${bit_names[@]}"; do
   if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi

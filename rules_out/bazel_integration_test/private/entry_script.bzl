@@ -27,6 +27,10 @@ def runfiles_path(ctx, short_path):
     """Returns where a short path lies, seen from the root of the runfiles."""
     return short_path.removeprefix("../") if short_path.startswith("../") else ctx.workspace_name + "/" + short_path
 
+def package_short_path(label):
+    """Returns what the short path of each file in a label's package starts with."""
+    return ("../" + label.repo_name + "/" if label.repo_name else "") + (label.package + "/" if label.package else "")
+
 def assignments(settings):
     """Turns settings into Bash.
 
@@ -44,7 +48,7 @@ def assignments(settings):
             lines.append("{}={}".format(name, shell_words.quote({False: "", True: "yes"}.get(value, value))))
     return lines
 
-def entry_script(ctx, script, functions = {}, arguments = []):
+def entry_script(ctx, script, functions = {}, arguments = [], name = None):
     """Writes the target's executable.
 
     Args:
@@ -52,16 +56,17 @@ def entry_script(ctx, script, functions = {}, arguments = []):
         script: The `File` to source, which must be in the runfiles.
         functions: Bash functions for the script to call: the lines of each, by name.
         arguments: Put before the executable's own arguments.
+        name: The file's name, if not the target's.
 
     Returns:
         The executable.
     """
     lines = ["#!/usr/bin/env bash"]
-    for name, body in functions.items():
-        lines += [name + "() {"] + ["  " + line for line in body] + ["}"]
+    for function, body in functions.items():
+        lines += [function + "() {"] + ["  " + line for line in body] + ["}"]
     lines.append("set -- {} \"$@\"".format(shell_words.join(arguments)))
     lines += assignments({"bit_script": runfiles_path(ctx, script.short_path)})
-    executable = ctx.actions.declare_file(ctx.label.name)
+    executable = ctx.actions.declare_file(name or ctx.label.name)
     ctx.actions.write(executable, "\n".join(lines + [_RUN_SCRIPT]), is_executable = True)
     return executable
 

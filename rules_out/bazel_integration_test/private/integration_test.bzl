@@ -3,8 +3,8 @@
 """Defines `integration_test`."""
 
 load(":copy_plan.bzl", "copy_plan")
-load(":entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
-load(":providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "SourceTreeInfo")
+load(":entry_script.bzl", "assignments", "entry_script", "package_short_path", "runfiles_of", "runfiles_path")
+load(":providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "ScenarioInfo", "SourceTreeInfo")
 load(":test_inputs.bzl", "test_inputs")
 
 _NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
@@ -17,7 +17,8 @@ def _one_file(ctx, target, role):
 
 def _environment(ctx):
     """In a test's `env`, `$(location)` means the path in the runfiles."""
-    targets = {target.label: target for target in ctx.attr.data + ctx.attr.workspace_files}.values()
+    in_data = {target.label: None for target in ctx.attr.data}
+    targets = [target for target in ctx.attr.workspace_files if target.label not in in_data]
     env = {}
     to_absolutify = []
     for key, value in ctx.attr.env.items():
@@ -49,19 +50,30 @@ def _download_settings(ctx, archives):
         "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
     }
 
-def _copied_paths(ctx, inputs, bazel):
-    """The child's files and the test's data; and of what those and the runner bring, the sources that lie among them."""
-    wanted = inputs.paths + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
-    repositories = {path.partition("/")[0]: None for path in wanted}
+def _staging_settings(ctx, inputs, bazel):
+    """Copies the child's files and the test's data, and the sources that the runner brings to their repositories.
 
-    # With --legacy_external_runfiles, `external` repeats every other repository.
-    unwanted = [ctx.workspace_name + "/external", runfiles_path(ctx, bazel.short_path)]
-    for targets, takes_generated in [(ctx.attr.data + ctx.attr.workspace_files, True), ([ctx.attr.test_runner], False)]:
+    The runner's generated files may be large, or links that lead nowhere, so those are only linked.
+    """
+    copied = inputs.paths + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
+    linked = []
+    repositories = {path.partition("/")[0]: None for path in copied}
+    for targets, copies_generated in [(ctx.attr.data + ctx.attr.workspace_files, True), ([ctx.attr.test_runner], False)]:
         for file in runfiles_of(ctx, [], targets).files.to_list():
             path = runfiles_path(ctx, file.short_path)
             if path.partition("/")[0] in repositories:
-                (wanted if file.is_source or takes_generated else unwanted).append(path)
-    return copy_plan(wanted, unwanted)
+                (copied if file.is_source or copies_generated else linked).append(path)
+    is_copied = {path: None for path in copied}
+    linked = [path for path in linked if path not in is_copied]
+
+    # With --legacy_external_runfiles, `external` repeats every other repository.
+    left_out = [ctx.workspace_name + "/external", runfiles_path(ctx, bazel.short_path)]
+    return {"copied": copy_plan(copied, linked + left_out), "linked": copy_plan(linked, copied + left_out)}
+
+def _executable_name(ctx, inputs):
+    """In the runfiles, the executable would hide a folder that has the test's name."""
+    own = runfiles_path(ctx, package_short_path(ctx.label) + ctx.label.name)
+    return ctx.label.name + (".sh" if any([path.startswith(own + "/") for path in inputs.paths]) else "")
 
 def _integration_test_impl(ctx):
     inputs = test_inputs(ctx)
@@ -80,7 +92,6 @@ def _integration_test_impl(ctx):
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
         "case_names": ctx.attr.workspace_paths,
-        "copied": _copied_paths(ctx, inputs, bazel) if inputs.workspaces else [],
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
         "hint": inputs.hint,
         "inherited_names": ctx.attr.env_inherit,
@@ -92,18 +103,20 @@ def _integration_test_impl(ctx):
         "overrides": overrides,
         "own_env": [key + "=" + value for key, value in env.items()],
         "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
+        "runner_edits": ScenarioInfo in ctx.attr.test_runner,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
         "workspaces": inputs.workspaces,
-    } | _download_settings(ctx, archives)
+    } | _staging_settings(ctx, inputs, bazel) | _download_settings(ctx, archives)
 
     files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
     files += [download.file for download in archives.downloads]
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets).merge(inputs.runfiles)
+    executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))
     return [
-        DefaultInfo(executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}), runfiles = runfiles),
+        DefaultInfo(executable = executable, runfiles = runfiles),
         IntegrationTestInfo(runfiles = runfiles, script = ctx.file._script, settings = settings),
         RunEnvironmentInfo(environment = env, inherited_environment = ctx.attr.env_inherit),
     ]
@@ -148,6 +161,10 @@ integration_test = rule(
             allow_files = True,
             executable = True,
             cfg = "target",
+        ),
+        "tools": attr.label_list(
+            doc = "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
+            allow_files = True,
         ),
         "tune": attr.bool(),
         "workspace_files": attr.label_list(

@@ -22,8 +22,8 @@ exec_with_environment() {
 
 # The settings. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
-is_suite='' is_warm='' isolate='' tune='' explains_downloads=''
-workspaces=() case_names=() copied=() inherited_names=() own_env=() fallback_registries=()
+is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads=''
+workspaces=() case_names=() copied=() linked=() inherited_names=() own_env=() fallback_registries=()
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry.
 overrides=() cached_downloads=() distdir_links=() registry_links=()
 configure
@@ -46,11 +46,11 @@ remove_paths() {
   rm -rf -- "$@"
 }
 
-# copy_into FOLDER PATH...: copies with symlinks followed, in batches that fit a command line.
+# copy_into -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.
 copy_into() {
-  local folder=$1 start
-  shift
-  for ((start = 1; start <= $#; start += 500)); do cp -RL "${@:start:500}" "$folder/"; done
+  local links=$1 folder=$2 start
+  shift 2
+  for ((start = 1; start <= $#; start += 500)); do cp -R "$links" "${@:start:500}" "$folder/"; done
 }
 
 # Prints the path at the end of a chain of symlinks, whether or not a file is there.
@@ -213,20 +213,29 @@ empty_except() {
   done
 }
 
-# Copies the test's inputs to $state/files, in the layout of the runfiles.
-copy_inputs() {
+# copy_runfiles -L|-P PATH...: copies to $state/files, in the layout of the runfiles.
+copy_runfiles() {
   local path folder='' batch=()
-  for path in "${copied[@]}" ''; do
+  for path in "${@:2}" ''; do
     # Paths of one folder are copied together. The empty one at the end flushes the last batch.
     if [[ ${#batch[@]} != 0 && (! $path || /$path != "$folder/${path##*/}") ]]; then
       mkdir -p "$state/files$folder"
-      copy_into "$state/files$folder" "${batch[@]}"
+      copy_into "$1" "$state/files$folder" "${batch[@]}"
       batch=()
     fi
     folder=/$path
     folder=${folder%/*}
     batch+=("$runfiles_dir/$path")
   done
+}
+
+copy_inputs() {
+  if [[ $isolate ]]; then
+    copy_runfiles -L "${copied[@]}"
+    copy_runfiles -P "${linked[@]}"
+  else
+    copy_into -P "$state/files" "$runfiles_dir"/*
+  fi
   chmod -R u+w "$state/files"
 }
 
@@ -236,10 +245,11 @@ stage_workspace() {
   export BIT_STAGING_DIR=$state
   if [[ $is_suite ]]; then
     stage_case "$path"
-  elif [[ $isolate || ! $1 ]]; then
+  elif [[ $isolate || $runner_edits || $is_warm || ! $1 ]]; then
+    # Without a sandbox the runfiles outlive the run, so these get a tree of their own, if only of links.
     empty_except "$state/files" "$path"
     mkdir -p "$state/files/$path"
-    copy_inputs
+    if [[ $1 ]]; then copy_inputs; fi
     export BIT_WORKSPACE_DIR=$state/files/$path
   else
     export BIT_WORKSPACE_DIR=$runfiles_dir/$path BIT_STAGING_DIR=$runfiles_dir
@@ -287,12 +297,16 @@ link_pairs() {
   done
 }
 
+link_cached_downloads() {
+  link_pairs "$state/cache/content_addressable" /file "${cached_downloads[@]}"
+}
+
 # The child gets a private repository cache of links, so it can add entries but not change the shared files. A download
 # with its own canonical id misses that cache, and is found by its file name in a distdir.
 offer_downloads() {
   local distdir
   ((${#cached_downloads[@]})) || return 0
-  link_pairs "$state/cache/content_addressable" /file "${cached_downloads[@]}"
+  link_cached_downloads
   link_pairs "$state/distdirs" '' "${distdir_links[@]}"
   repository_flags+=("--repository_cache=$state/cache")
   for distdir in "$state/distdirs"/*; do repository_flags+=("--distdir=$distdir"); done
@@ -309,28 +323,13 @@ offer_registry() {
   for fallback in "${fallback_registries[@]}"; do repository_flags+=("--registry=$fallback"); done
 }
 
-# Sets `override_flags`, which stay the same when this is run again.
-extract_overrides() {
-  local index archive folder entries
-  override_flags=()
-  ((${#overrides[@]})) || return 0
-  remove_paths "$state/overrides"
-  for ((index = 0; index < ${#overrides[@]}; index += 2)); do
-    archive=$runfiles_dir/${overrides[index + 1]}
-    folder=$state/overrides/$index
-    mkdir -p "$folder"
-    if [[ $(head -c 4 "$archive" | LC_ALL=C tr -d '\000') == $'PK\003\004' ]] && command -v unzip >/dev/null; then
-      unzip -q "$archive" -d "$folder" || die "could not unzip ${archive##*/}"
-    else
-      tar -xf "$archive" -C "$folder" || die "could not extract ${archive##*/}. Give a tar archive, or a zip with unzip installed."
-    fi
-    entries=("$folder"/*)
-    if ((${#entries[@]} == 1)) && [[ -d ${entries[0]} ]]; then folder=${entries[0]}; fi
-    chmod u+w "$folder"
-    # http_archive would add this marker.
-    if [[ ${overrides[index]} == --override_repository=* && ! -e $folder/WORKSPACE ]]; then : >"$folder/WORKSPACE"; fi
-    override_flags+=("${overrides[index]}=$folder")
-  done
+# A download that one run cached would let the next pass with a wrong URL.
+forget_downloads() {
+  remove_paths "$state/output/cache/repos/v1/content_addressable"
+  if [[ -d $state/cache && $(find "$state/cache/content_addressable" -type f) ]]; then
+    remove_paths "$state/cache/content_addressable"
+    link_cached_downloads
+  fi
 }
 
 # Bazel's error names the URL. Its log of repository rules, a binary file, has the checksum shortly after that URL.
@@ -353,6 +352,65 @@ explain_missed_downloads() {
     printf '\nThe child could not reach a registry. List an up-to-date MODULE.bazel.lock, written by this version of\n'
     printf 'Bazel, in the lockfiles of integration_testing_archives.\n'
   fi
+}
+
+override_flags=()
+
+# extract_archive ARCHIVE FOLDER
+extract_archive() {
+  local name=${1##*/} link
+  mkdir "$2"
+  if [[ $(head -c 4 "$1" | LC_ALL=C tr -d '\000') == $'PK\003\004' ]] && command -v unzip >/dev/null; then
+    unzip -q "$1" -d "$2" || die "could not unzip $name"
+  else
+    tar -xf "$1" -C "$2" || die "could not extract $name. Give a tar archive, or a zip with unzip installed."
+  fi
+  # In an action, the inputs are such links. They would lead the child back to the sources.
+  while IFS= read -r -d '' link; do
+    if [[ $(readlink "$link") == /* ]]; then
+      die "$name holds ${link#"$2"/} as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
+    fi
+  done < <(find "$2" -type l -print0)
+}
+
+# Sets `override_flags`. The folder is new each time, so that a reused server shows whether it used this one.
+extract_overrides() {
+  local index root folder entries
+  override_flags=()
+  ((${#overrides[@]})) || return 0
+  remove_paths "$state"/overrides.*
+  root=$(mktemp -d "$state/overrides.XXXXXX")
+  for ((index = 0; index < ${#overrides[@]}; index += 2)); do
+    folder=$root/$index
+    extract_archive "$runfiles_dir/${overrides[index + 1]}" "$folder"
+    entries=("$folder"/*)
+    if ((${#entries[@]} == 1)) && [[ -d ${entries[0]} ]]; then folder=${entries[0]}; fi
+    chmod u+w "$folder"
+    # http_archive would add this marker.
+    if [[ ${overrides[index]} == --override_repository=* && ! -e $folder/WORKSPACE ]]; then : >"$folder/WORKSPACE"; fi
+    override_flags+=("${overrides[index]}=$folder")
+  done
+}
+
+# Bazel refuses to override a module that the child lacks, but ignores such a repository, so a wrong name would test the
+# sources instead of the archive. Where no output base is left to look in, this cannot tell.
+require_used_overrides() {
+  local flag name base is_used
+  find_output_bases
+  ((${#output_bases[@]})) || return 0
+  for flag in "${override_flags[@]}"; do
+    [[ $flag == --override_repository=* ]] || continue
+    flag=${flag#*=} is_used=''
+    name=${flag%%=*}
+    for base in "${output_bases[@]}"; do
+      if [[ $base/external/${name##*@} -ef ${flag#*=} ]]; then is_used=yes; fi
+    done
+    if [[ ! $is_used ]]; then
+      printf '\n%s: override_repositories has %s, which the child never used, so its archive was not tested.\n' "$label" "$name"
+      printf 'Correct the name, or remove it. A module goes in override_modules.\n'
+      exit_code=1
+    fi
+  done
 }
 
 own_startup_options=() jvm_options=() repository_flags=()
@@ -384,13 +442,13 @@ install_is_intact() {
 # Bazel touches its install base, and from 8.1 locks a file beside it, so it gets a folder of its own that links to the
 # bulk. The small helper programs are copied, because the server overlooks a link to one and then has no sandbox.
 borrow_install() {
-  local entry linked=() copied=()
+  local entry bulk=() helpers=()
   for entry in "$1"/*; do
-    if [[ -d $entry || $entry == *.jar ]]; then linked+=("$entry"); else copied+=("$entry"); fi
+    if [[ -d $entry || $entry == *.jar ]]; then bulk+=("$entry"); else helpers+=("$entry"); fi
   done
   mkdir -p "$2"
-  ln -s "${linked[@]}" "$2/"
-  cp -p "${copied[@]}" "$2/"
+  ln -s "${bulk[@]}" "$2/"
+  cp -p "${helpers[@]}" "$2/"
 }
 
 # The shortcuts lie beside a declared file in the outer Bazel's repository. They are no inputs: where they are absent or
@@ -459,8 +517,6 @@ write_launcher() {
 
 install_launcher() {
   mkdir -p "$state/bin"
-  choose_options
-  offer_downloads
   extract_overrides
   write_launcher bazel yes
   write_launcher bazel-real ''
@@ -583,8 +639,11 @@ run_runner() {
   local index=$1 logs_folder=child failed=''
   shift
   forget_outputs
+  forget_downloads
+  install_launcher
   stage_workspace "${workspaces[index]}"
   capture "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
+  if ((exit_code == 0)); then require_used_overrides; fi
   if [[ $is_suite ]]; then logs_folder=cases/${case_names[index]//../up}; fi
   if ((exit_code != 0)); then failed=yes; fi
   save_logs "$logs_folder" "$failed" || true
@@ -641,9 +700,8 @@ run_suite() {
     printf '\n##### %s\n' "$running_case"
     remove_paths "$TEST_TMPDIR"
     mkdir "$TEST_TMPDIR"
-    if ((junit_total > 0)); then extract_overrides; fi
     run_runner "$index" "$@"
-    if ((exit_code == 0)); then end_case passed; else end_case failed "the runner's exit code was $exit_code"; fi
+    if ((exit_code == 0)); then end_case passed; else end_case failed "the exit code was $exit_code"; fi
   done
   exit_code=$((${#failed_cases[@]} > 0))
 }
@@ -661,7 +719,8 @@ report_suite() {
 run_cases() {
   mkdir -p "$state/logs"
   enter_runfiles
-  install_launcher
+  choose_options
+  offer_downloads
   note_own_variables
   if [[ $is_suite ]]; then run_suite "$@"; else run_runner 0 "$@"; fi
 }
@@ -740,7 +799,7 @@ run_warm() {
   lock_warm_state
   if [[ $stops ]]; then
     stop_servers
-    remove_paths "$state"/{files,output,output_folders,slot}
+    remove_paths "$state"/{files,output,output_folders,overrides.*,slot}
     echo "Stopped the server of $label."
     exit
   fi

@@ -4,25 +4,22 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":globs.bzl", "globs")
+load(":odd_entries.bzl", "ODD", "odd_entries")
 load(":relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
 
-_MOST_FOLDERS = 10000000
+_MOST_LEVELS = 4096
 _FOLDERS_PER_COMMAND = 200
 
-def _special_files(rctx, root, folders):
-    """Starlark cannot tell a socket or a pipe from a file."""
+def _odd_entries_in(rctx, root, folders):
     found = {}
     for start in range(0, len(folders), _FOLDERS_PER_COMMAND):
-        batch = [relative_paths.join(".", folder) for folder in folders[start:start + _FOLDERS_PER_COMMAND]]
-        tests = ["-maxdepth", "1", "!", "-type", "f", "!", "-type", "d", "-print0"]
-
-        # The exit code is ignored: find also complains of the links that loop, which the walk has dropped.
-        listing = repo_utils.execute(rctx, ["find", "-L"] + batch + tests, working_directory = str(root)).stdout
-        found |= {path.removeprefix("./"): None for path in listing.split("\000")}
+        # The last slash enters a folder that is a link.
+        batch = [relative_paths.join(".", folder.path) + "/" for folder in folders[start:start + _FOLDERS_PER_COMMAND]]
+        found |= odd_entries(rctx, root, batch + ["-maxdepth", "1"] + ODD)
     return found
 
 def list_tree(rctx, root, exclude):
-    """Walks a tree, following links unless they loop.
+    """Walks a tree, following links unless they loop or lead into the output base.
 
     Args:
         rctx: The repository context.
@@ -32,37 +29,31 @@ def list_tree(rctx, root, exclude):
     Returns:
         For each workspace's path, the paths of the files that belong to it and to no workspace nested in it.
     """
-    output_base = rctx.path(".").dirname.dirname.realpath
+    output_base = str(rctx.path(".").dirname.dirname.realpath)
     workspaces = {"": []}
-    folders = []
-    pending = [struct(path = "", workspace = "", excluded = globs.start(exclude), real_paths = [root.realpath])]
-    for _ in range(_MOST_FOLDERS):
+    pending = [struct(path = "", workspace = "", excluded = globs.start(exclude), real_paths = [str(root.realpath)])]
+    for _ in range(_MOST_LEVELS):
         if not pending:
             break
-        folder = pending.pop()
-        folders.append(folder.path)
-        entries = repo_utils.list_folder(root.get_child(folder.path))
-        is_workspace = any([entry.basename in WORKSPACE_MARKERS and not entry.is_dir for entry in entries])
-        workspace = folder.path if is_workspace else folder.workspace
-        files = workspaces.setdefault(workspace, [])
-        for entry in entries:
-            name = entry.basename
-            excluded = globs.enter(folder.excluded, name)
-            if globs.matched(excluded):
-                continue
-            if not entry.exists:
-                if not name.startswith("bazel-"):
+        level, pending = pending, []
+        odd = _odd_entries_in(rctx, root, level)
+        for folder in level:
+            entries = repo_utils.list_folder(root.get_child(folder.path))
+            is_workspace = any([entry.basename in WORKSPACE_MARKERS and not entry.is_dir for entry in entries])
+            workspace = folder.path if is_workspace else folder.workspace
+            files = workspaces.setdefault(workspace, [])
+            for entry in entries:
+                path = relative_paths.join(folder.path, entry.basename)
+                excluded = globs.enter(folder.excluded, entry.basename)
+                link = odd.get(path)
+                if globs.matched(excluded) or (link and (link.kind in ("other", "output") or entry.basename.startswith("bazel-"))):
+                    continue
+                if link and link.kind == "broken":
                     repo_utils.watch(rctx, entry)
-                continue
-            if name.startswith("bazel-") and entry.realpath != folder.real_paths[-1].get_child(name):
-                continue
-            path = relative_paths.join(folder.path, name)
-            if not entry.is_dir:
-                files.append(path)
-                continue
-            real = entry.realpath
-            if real != output_base and not any([relative_paths.contains(str(real).rstrip("/"), str(above)) for above in folder.real_paths]):
-                pending.append(struct(path = path, workspace = workspace, excluded = excluded, real_paths = folder.real_paths + [real]))
-
-    special = _special_files(rctx, root, folders)
-    return {workspace: [path for path in paths if path not in special] for workspace, paths in workspaces.items()}
+                elif not entry.is_dir:
+                    files.append(path)
+                else:
+                    real = link.real if link else folder.real_paths[-1].rstrip("/") + "/" + entry.basename
+                    if real != output_base and not any([relative_paths.contains(real.rstrip("/"), above) for above in folder.real_paths]):
+                        pending.append(struct(path = path, workspace = workspace, excluded = excluded, real_paths = folder.real_paths + [real]))
+    return workspaces

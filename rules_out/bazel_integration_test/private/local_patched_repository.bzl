@@ -5,6 +5,7 @@
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":apply_patch.bzl", "apply_patch", "apply_with_tool", "read_patch", "section_paths")
 load(":mirror_folder.bzl", "delete_excluded", "mirror_folder")
+load(":own_paths.bzl", "require_own")
 load(":relative_paths.bzl", "relative_paths")
 load(":shell_words.bzl", "shell_words")
 
@@ -12,21 +13,28 @@ _BUILD_FILE = "BUILD.bazel"
 
 def _strip_and_tool(rctx):
     """Returns the strip count, and the user's tool with its arguments or None."""
-    strip = rctx.attr.patch_strip
+    strip = rctx.attr.patch_strip or None
     arguments = []
     for argument in rctx.attr.patch_args:
-        if not (argument.startswith("-p") and argument[2:].isdigit()):
+        if arguments[-1:] in (["-p"], ["--strip"]):
+            arguments.pop()
+            argument = "-p" + argument
+        count = argument.removeprefix("-p" if argument.startswith("-p") else "--strip=")
+        if count == argument or not count.isdigit():
             arguments.append(argument)
-        elif rctx.attr.patch_strip not in (0, int(argument[2:])):
+        elif strip not in (None, int(count)):
             repo_utils.fail(rctx, "patch_args has {} but patch_strip is {}. Keep one.".format(argument, strip))
         else:
-            strip = int(argument[2:])
-    if strip < 0:
+            strip = int(count)
+    if strip and strip < 0:
         repo_utils.fail(rctx, "patch_strip is {}. Give 0 or more.".format(strip))
     if not rctx.attr.patch_tool and not arguments:
-        return strip, None
+        return strip or 0, None
     tool = shell_words.split(rctx.attr.patch_tool or "patch") or repo_utils.fail(rctx, "patch_tool is blank, or has an unclosed quote.")
-    return strip, tool + arguments + ["-p{}".format(strip)]
+
+    # As in http_archive, a tool that the user gave arguments keeps its own default.
+    keeps_default = strip == None and rctx.attr.patch_tool and arguments
+    return strip or 0, tool + arguments + ([] if keeps_default else ["-p{}".format(strip or 0)])
 
 def _overlay(rctx):
     overlay = {}
@@ -43,17 +51,9 @@ def _place(rctx, label, path):
     source = repo_utils.watch(rctx, label)
     if not source.exists or source.is_dir:
         repo_utils.fail(rctx, "{} is not a file. Create it, or correct the label.".format(label))
+    require_own(rctx, [relative_paths.parent(path)])
     rctx.delete(path)
     repo_utils.write(rctx, path, rctx.read(source), executable = repo_utils.execute(rctx, ["test", "-x", source]).return_code == 0)
-
-def _require_own(rctx, paths):
-    """A link in an archive, or a name in another case on a disk that ignores case, could lead a write to the source."""
-    repository = str(rctx.path(".").realpath)
-    for path in paths:
-        nearest = [step for step in relative_paths.ancestors(path) + [path] if rctx.path(step or ".").exists][-1]
-        real = str(rctx.path(nearest or ".").realpath)
-        if not relative_paths.contains(repository, real):
-            repo_utils.fail(rctx, "writing {} would change {}, outside the repository. Spell the path as the source does.".format(path, real))
 
 def _take_source(rctx, changed, changed_links, copy_all):
     source = repo_utils.watch(rctx, repo_utils.local_path(rctx, rctx.attr.path))
@@ -82,7 +82,6 @@ def _local_patched_repository_impl(rctx):
     changed = overlay.keys() + [path for section in sections for path in section_paths(section, strip)]
     changed_links = [path for section in sections if "link" in section.traits for path in section_paths(section, strip)]
     _take_source(rctx, changed, changed_links, copy_all = bool(tool or rctx.attr.patch_cmds))
-    _require_own(rctx, [relative_paths.parent(path) if path in changed_links else path for path in changed])
     if rctx.attr.build_file:
         _place(rctx, rctx.attr.build_file, _BUILD_FILE)
     elif rctx.attr.build_file_content:
@@ -138,7 +137,7 @@ without a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with t
             doc = "A program to apply the patches with. It reads each from standard input.",
         ),
         "patch_args": attr.string_list(
-            doc = "Its arguments. Any other than `-pN` make `patch` the default tool.",
+            doc = "Its arguments. Any other than a strip count make `patch` the default tool.",
         ),
         "patch_cmds": attr.string_list(
             doc = "Bash commands to run after the patches.",

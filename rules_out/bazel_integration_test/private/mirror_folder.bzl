@@ -8,6 +8,7 @@ whole: as one link, or as one copy.
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":globs.bzl", "globs")
+load(":odd_entries.bzl", "ODD", "odd_entries")
 load(":relative_paths.bzl", "relative_paths")
 
 _MOST_FOLDERS = 10000000
@@ -20,22 +21,14 @@ def _survey(rctx, root, exclude):
         if not any([character in pattern for character in "*?[\\".elems()]):
             pruned += ["-path", "./" + pattern, "-prune", "-o"]
 
-    # A link is printed twice. The exit code is ignored, as a folder that cannot be read only matters if it is used.
-    tests = ["-name", ".git", "-prune", "-print0", "-o", "-type", "l", "-print0", "-print0", "-o"]
-    tests += ["!", "-type", "f", "!", "-type", "d", "-print0"]
-    listing = repo_utils.execute(rctx, ["find", "."] + pruned + tests, working_directory = str(root)).stdout
-    mentions = {}
-    for path in listing.split("\000")[:-1]:
-        mentions[path[2:]] = mentions.get(path[2:], 0) + 1
-
     links = {}
     unwanted = {}
-    for path, count in mentions.items():
+    for path, odd in odd_entries(rctx, root, ["."] + pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"]).items():
         entry = root.get_child(path)
-        if count == 1 or entry.basename.startswith("bazel-") or not entry.exists:
+        if odd.kind not in ("file", "folder") or entry.basename == ".git" or entry.basename.startswith("bazel-"):
             unwanted[path] = None
         else:
-            real = str(entry.realpath)
+            real = odd.real or str(entry.realpath)
             links[path] = real[len(str(root)) + 1:] if relative_paths.contains(str(root), real) else None
     return struct(links = links, unwanted = unwanted)
 
@@ -58,6 +51,13 @@ def _copy(rctx, sources, folder):
     for start in range(0, len(sources), _FILES_PER_COMMAND):
         batch = sources[start:start + _FILES_PER_COMMAND]
         repo_utils.execute_checked(rctx, ["cp", "-RL"] + batch + [rctx.path(folder or ".")], "copy the source")
+
+def _watch_link(rctx, root, path, target):
+    repo_utils.watch(rctx, root.get_child(path))
+
+    # Bazel takes a refetch for no change if it watches what the last one did. So this watches a path that is not there,
+    # and spells where the link leads.
+    repo_utils.watch(rctx, root.get_child(relative_paths.join(".no-such-folder", path, "leads-to", target)))
 
 def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     """Links or copies a folder into the repository, and watches exactly what that depends on.
@@ -84,11 +84,12 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
             path = relative_paths.join(folder, entry.basename)
             excluded = globs.enter(state, entry.basename)
             target = survey.links.get(path)
-            if path in changed_links:
+            if path in changed_links and (path in survey.links or not entry.is_dir):
                 repo_utils.execute_checked(rctx, ["cp", "-P", repo_utils.watch(rctx, entry), rctx.path(path)], "copy a link")
             elif globs.matched(excluded) or path in survey.unwanted or not entry.exists:
                 continue
             elif target != None and path not in changed and path not in opened:
+                _watch_link(rctx, root, path, target)
                 if not globs.covers(at_root, target):
                     rctx.symlink(rctx.path(target or "."), path)
             elif entry.is_dir and (path in opened or excluded):

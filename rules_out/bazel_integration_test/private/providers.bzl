@@ -30,6 +30,11 @@ IntegrationTestInfo = provider(
     },
 )
 
+ScenarioInfo = provider(
+    doc = "Marks a runner whose steps may edit the workspace.",
+    fields = [],
+)
+
 SourceTreeInfo = provider(
     doc = "A folder's files, for child workspaces.",
     fields = {

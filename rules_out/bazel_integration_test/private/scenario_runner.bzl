@@ -3,6 +3,7 @@
 """Defines `scenario_runner`."""
 
 load(":entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
+load(":providers.bzl", "ScenarioInfo")
 load(":shell_words.bzl", "shell_words")
 
 def _scenario_runner_impl(ctx):
@@ -18,7 +19,7 @@ def _scenario_runner_impl(ctx):
         "configure": assignments(settings),
         "run_steps": [shell_words.join(call) for call in ctx.attr.calls.values()],
     }
-    return [DefaultInfo(
+    return [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),
         runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data),
     )]

@@ -3,6 +3,7 @@
 # Runs the steps of a scenario_test_runner. Its executable defines `configure` and `run_steps`, and sources this.
 set -eo pipefail
 
+# A $(rootpath) holds only in the folder where the runner starts.
 read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
 for bit_name in "${bit_names[@]}"; do
   if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi

@@ -5,5 +5,11 @@
 #   script_runner.sh RUNFILES_PATH [ARGUMENT...]
 set -eo pipefail
 
+# A $(rootpath) holds only in the folder where the runner starts.
+read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
+for bit_name in "${bit_names[@]}"; do
+  if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi
+done
+
 cd "$BIT_WORKSPACE_DIR"
 exec "$RUNFILES_DIR/$1" "${@:2}"

@@ -17,7 +17,7 @@ def source_tree_targets(name, workspaces, renamed):
     groups = {}
     for workspace, paths in workspaces.items():
         group = "workspace/{}".format(len(groups))
-        native.filegroup(name = group, srcs = [TREE_FOLDER + "/" + path for path in paths])
+        native.filegroup(name = group, srcs = [":{}/{}".format(TREE_FOLDER, path) for path in paths])
         groups[group] = workspace
     source_tree_files(
         name = name,

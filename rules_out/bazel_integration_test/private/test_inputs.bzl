@@ -2,7 +2,7 @@
 
 """Works out which files a test stages, and where its workspaces lie among them."""
 
-load(":entry_script.bzl", "runfiles_path")
+load(":entry_script.bzl", "package_short_path", "runfiles_path")
 load(":providers.bzl", "SourceTreeInfo")
 load(":relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
 
@@ -44,7 +44,7 @@ def _find_workspace(package, marked, path):
     return min(elsewhere, key = len) if elsewhere else None
 
 def _from_files(ctx):
-    package = runfiles_path(ctx, relative_paths.join("../" + ctx.label.repo_name if ctx.label.repo_name else "", ctx.label.package)).rstrip("/")
+    package = runfiles_path(ctx, package_short_path(ctx.label)).rstrip("/")
     paths = [runfiles_path(ctx, file.short_path) for file in ctx.files.workspace_files]
     marked = {relative_paths.parent(path): None for path in paths if path.rpartition("/")[2] in WORKSPACE_MARKERS}
     workspaces = [_find_workspace(package, marked, path) for path in ctx.attr.workspace_paths]

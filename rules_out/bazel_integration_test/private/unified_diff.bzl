@@ -106,10 +106,12 @@ def _parse(text):
             for side, marks in [("old", " -"), ("new", " +")]:
                 if line[0] in marks:
                     hunk[side].append(line[1:])
+                if len(hunk[side]) > hunk[side + "_count"]:
+                    return struct(sections = [], error = "at line {}, a hunk has more lines than its header counts".format(index + 1))
         elif line.startswith("diff --git "):
             section, hunk = _git_section(line), None
             sections.append(section)
-        elif line.startswith("Binary files "):
+        elif line.startswith("Binary files ") and line.endswith(" differ"):
             return struct(sections = [], error = "it lacks the data for \"{}\". Make it with git diff --binary".format(line))
         elif section and "binary" in section["traits"] and line != "-- ":
             pass
@@ -118,7 +120,7 @@ def _parse(text):
                 section, hunk = _new_section(is_git = False), None
                 sections.append(section)
             section["old"], section["new"] = _header_name(line), _header_name(lines[index + 1])
-        elif line.startswith("@@ "):
+        elif line.startswith("@@ ") and (section or _new_hunk(line)):
             hunk = _new_hunk(line)
             if not hunk or not section:
                 return struct(sections = [], error = "the hunk at line {} has a damaged or missing header".format(index + 1))
