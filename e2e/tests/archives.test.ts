@@ -209,6 +209,21 @@ describe("with the network blocked", () => {
     expect(server.requests).not.toContain("/never-served.tar.gz");
     expect(failed(outcome("unlocked"))).toContain("The child could not reach a registry");
   });
+
+  it("a warm server sees a changed lockfile", async () => {
+    const warm = (...args) => workspace.bazel("run", "//:locked_test.warm", "--", ...args);
+    const path = "/registry/modules/lib/1.0/MODULE.bazel";
+    try {
+      await succeeds(warm());
+      const before = digest(path);
+      served[path] += "\nbroken()";
+      const lockfile = workspace.read("child.lock").replace(before, digest(path));
+      workspace.write({ "child.lock": lockfile, "utf16.lock": lockfile });
+      expect(await fails(warm())).toContain("name 'broken' is not defined");
+    } finally {
+      await warm("--stop");
+    }
+  });
 });
 
 it("names the URL or file in each mistake", async () => {

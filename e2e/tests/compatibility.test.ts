@@ -47,7 +47,7 @@ describe("the run-time contract", () => {
           alias(name = "same_data", actual = "data.txt")
           script_test(name = "located", srcs = ["located.sh"], bazel_version = "stand_in", tags = [], data = [":tool", "data.txt", ":same_data"],
               env = {"TOOL": "$(rootpath :tool)", "DATA": "$(rootpath :same_data)", "RULES": "$(rootpath child/rules.bzl)"}, workspace_path = "child")
-          check("namesake", bazel_version = "stand_in", workspace_path = "namesake/child")
+          bazel_integration_test(name = "namesake", test_runner = "namesake.sh", bazel_version = "stand_in", tags = [], timeout = "short", workspace_path = "namesake/child")
           filegroup(name = "binary", srcs = ["tools/old_bazel"])
           commands("filegroup", ["info release"], bazel_binary = ":binary")
 
@@ -64,7 +64,7 @@ describe("the run-time contract", () => {
 
           py_library(name = "helper", srcs = ["helper.py"])
           [
-              bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], data = ["data.txt"], env = {"TARGET": target}, tags = [])
+              bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], data = ["data.txt"], env = {"TARGET": target}, tags = [], workspace_path = "pythonic")
               for name, target in {"python": "//:a", "python_failing": "//:missing"}.items()
           ]
         `),
@@ -115,6 +115,8 @@ describe("the run-time contract", () => {
           "$BIT_BAZEL_BINARY" info release
         `),
         "version.sh": script('"$BIT_BAZEL_BINARY" --version\ntest -f missing.txt\n'),
+        "pythonic/WORKSPACE": "",
+        "pythonic/lib.py": "",
         "helper.py": "BUILD = ['filegroup(name = \"a\")']\n",
         "drive.py": `
           import os, sys, unittest
@@ -132,6 +134,7 @@ describe("the run-time contract", () => {
 
               def test_the_rest(self):
                   self.assertEqual(os.listdir(self.Path(".")), [])
+                  self.assertEqual(sorted(os.listdir(self.GetEnv("BIT_WORKSPACE_DIR"))), ["WORKSPACE", "lib.py"])
                   self.assertTrue(os.path.isdir(self.ScratchDir("a/b")))
                   self.assertEqual(open(self.Rlocation("outer/data.txt")).read(), "the data")
                   self.assertEqual((self.GetEnv("UNSET", "x"), self.IsWindows()), ("x", False))

@@ -9,7 +9,16 @@ import { writeRelease } from "../../generator/release/release.js";
 import { starlark } from "../../generator/render/quote.js";
 import { failed, passed } from "../harness/expectations.js";
 import { CHECKOUT, codeBlocks, emptyFolder, writeFiles } from "../harness/files.js";
-import { buildFile, child, MODULE, mirrorFiles, outer, USE_EXTENSION } from "../harness/fixtures.js";
+import {
+  buildFile,
+  child,
+  dependOnRuleset,
+  MODULE,
+  mirrorFiles,
+  outer,
+  USE_EXTENSION,
+  useRepoRule,
+} from "../harness/fixtures.js";
 import { serve } from "../harness/http-server.js";
 import { fails, run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
@@ -179,6 +188,25 @@ it("gives a default to what a macro passes on, which a caller can still replace"
   const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
   expect(await having("flaky, 1")).toBe("//:many_bazel_old\n//:single\n");
   expect(await having("timeout, short")).toBe("//:many_bazel_old\n");
+});
+
+it("lets patch_args replace an edition's default patch_strip", async () => {
+  const ruleset = join(toolbox.scratch, "preset-ruleset");
+  writeOutput(ruleset, renderRuleset({ defaults: { local_patched_repository: { patch_strip: 1 } } }));
+  const calls = Object.entries({ replaced: '["-p0"]', kept: "[]" }).map(
+    ([name, args]) =>
+      `local_patched_repository(name = "${name}", path = "lib", patch = "//:p0.patch", patch_args = ${args})\n`,
+  );
+  workspace.reset({
+    "MODULE.bazel": [dependOnRuleset({ ...toolbox, ruleset }), useRepoRule("local_patched_repository"), ...calls].join(
+      "",
+    ),
+    "BUILD.bazel": "",
+    "lib/BUILD": "broken\n",
+    "p0.patch": "--- BUILD\n+++ BUILD\n@@ -1 +1 @@\n-broken\n+filegroup(name = 'f')\n",
+  });
+  await succeeds(workspace.bazel("query", "@replaced//:f"));
+  expect(await fails(workspace.bazel("query", "@kept//:f"))).toContain("Use patch_strip = 0.");
 });
 
 it("declares a user's rule, repository rule, macro and extension, with every attribute type", async () => {

@@ -83,6 +83,8 @@ beforeAll(() => {
       "stubborn.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         "$BIT_BAZEL_BINARY" --output_base "$TEST_TMPDIR/own" info server_pid
+        echo "startup --output_base '$TEST_TMPDIR/from rc'" >imported.rc
+        echo 'try-import %workspace%/imported.rc' >.bazelrc
         "$BIT_BAZEL_BINARY" info server_pid
       `),
       ...child(
@@ -220,7 +222,7 @@ describe("no child server is left", () => {
     expect(survivors).toEqual([]);
   });
 
-  it("under bazel run, where Bazel ends nothing for us, even with the runner's own output base", async () => {
+  it("under bazel run, where Bazel ends nothing for us, even with an output base from the runner or an rc file", async () => {
     const { result, survivors } = await survivorsOf(workspace.bazel("run", "//:stubborn"), 2);
     expect([result.status, survivors]).toEqual([0, []]);
   });

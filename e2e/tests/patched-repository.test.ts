@@ -366,12 +366,16 @@ describe.each([
         "fix.patch": (await patchFor(EDITED)).patch,
         "config.h": "first\n",
         "elsewhere/out.txt": "",
+        "away/far.txt": "far\n",
+        "away/deep/gone": { link: "nowhere" },
         ...below("lib", {
           ".git/HEAD": "",
           "other/.git/HEAD": "",
           "docs/page": "",
           "other/bazel-out": { link: "../../elsewhere" },
           "bazel-loop": { link: "." },
+          away: { link: "../away" },
+          up: { link: ".." },
           "other/dangling": { link: "nowhere" },
           "bazel-out": { link: join(workspace.outputBase, "external/bazel_tools") },
           external: { link: "bazel-out/../../external" },
@@ -385,6 +389,7 @@ describe.each([
     socket.close();
     const { text } = await buildWith({});
     expect(text).toContain("include/a.txt:nine");
+    expect(text).toContain("away/far.txt:far");
     expect(text).not.toMatch(/\.git|docs|bazel-(out|loop)|bazel_tools/);
   });
 

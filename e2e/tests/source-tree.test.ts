@@ -64,6 +64,7 @@ describe("source_tree", () => {
       "odd/linked": { link: "../rules" },
       "odd/loop": { link: ".." },
       "odd/dangling": { link: "nowhere" },
+      "odd/itself": { link: "itself" },
       "odd/debug.log": "",
       "odd/dist/out": { link: `${workspace.outputBase}/execroot` },
       "odd/external": { link: "dist/out/../external" },
@@ -152,7 +153,9 @@ describe("overrides", () => {
         commands("module_lacking", ["query //:x"], bazel_version = "new", override_modules = {"outer": ":lacking"}, ${IN_TREE})
         commands("repository", ["build //:x"], override_repositories = {"outer": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
         commands("repository_lacking", ["build //:x"], override_repositories = {"outer": ":lacking"}, ${IN_TREE})
-        commands("misnamed", ["build //:x"], override_repositories = {"outer": "release.zip", "outre": "release.zip"}, ${IN_TREE})
+        commands("displaced", ["query --override_module=outer=../.. //:x"], bazel_version = "new", override_modules = {"outer": ":lacking"}, ${IN_TREE})
+        commands("expunged", ["query //:x", "clean --expunge", "info release"], startup_options = "--batch", override_repositories = {"outer": ":whole"}, ${IN_TREE})
+        commands("misnamed", ["query //:x"], startup_options = "--batch", override_repositories = {"outer": "release.zip", "outre": "release.zip"}, ${IN_TREE})
         genrule(name = "links", srcs = ["checks.bzl"], outs = ["links.tar"], cmd = "ln -s $$PWD/$< link.bzl; tar -cf $@ link.bzl")
         commands("only_links", ["info"], override_repositories = {"outer": ":links"}, ${IN_TREE})
         commands("no_archive", ["info"], override_repositories = {"outer": "checks.bzl"}, ${IN_TREE})
@@ -181,9 +184,17 @@ describe("overrides", () => {
   });
 
   it("fail for a repository that the child never used", () => {
-    expect(failed(outcome("misnamed")).match(/has \w+, which the child never used/g)).toEqual([
-      "has outre, which the child never used",
+    expect(failed(outcome("misnamed")).match(/never used the override of \w+/g)).toEqual([
+      "never used the override of outre",
     ]);
+  });
+
+  it("fail for a module whose override the child displaced", () => {
+    expect(failed(outcome("displaced"))).toContain("never used the override of outer");
+  });
+
+  it("pass where the child expunged the evidence", () => {
+    passed(outcome("expunged"));
   });
 
   it("fail for an archive of links to the sources", () => {

@@ -34,6 +34,18 @@ function downloads(path, file) {
   });
 }
 
+/** Gets its one module from a registry of its own, which has the same URL in every case. */
+function withRegistry(path, version) {
+  return child(`project/${path}`, "", {
+    ".bazelrc": `common --registry=file://%workspace%/registry\n${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}`,
+    "MODULE.bazel": 'bazel_dep(name = "m", version = "1.0")',
+    "WORKSPACE.bzlmod": "",
+    "registry/modules/m/1.0/MODULE.bazel": `module(name = "m", version = "${version}")`,
+    "registry/modules/m/1.0/source.json": '{"type": "local_path", "path": "/unused"}',
+    "registry/bazel_registry.json": "{}",
+  });
+}
+
 const ALL =
   'source_tree = "@sources", tags = [], workspace_paths = ["a", "examples/broken", "examples/deep/er/c", "examples/d d"]';
 
@@ -69,6 +81,11 @@ describe("bazel_integration_suite", () => {
         bazel_integration_suite(name = "overridden", bazel_version = "old", test_runner = ":uses_override", override_repositories = {"lib": "lib.zip"},
             source_tree = "@sources", tags = [], workspace_paths = ["user", "no_user", "user_again"])
 
+        default_test_runner(name = "loads", bazel_cmds = ["query //:BUILD.bazel"])
+        bazel_integration_suite(name = "registries", bazel_version = "new", test_runner = ":loads", source_tree = "@sources", tags = [], workspace_paths = ["sound", "unsound"])
+        sh_binary(name = "hangs", srcs = ["hangs.sh"])
+        bazel_integration_suite(name = "hanging", bazel_binary = "prints_flags", test_runner = ":hangs", ${ALL})
+
         default_test_runner(name = "quick", bazel_cmds = ["--version"])
         bazel_integration_suite(name = "sharded", bazel_version = "old", test_runner = ":quick", shard_count = 3, ${ALL})
         bazel_integration_suite(name = "filtered", bazel_version = "old", test_runner = ":quick", ${ALL})
@@ -98,6 +115,9 @@ describe("bazel_integration_suite", () => {
         peek = repository_rule(_impl)
         peeking = module_extension(lambda _: peek(name = "by_extension"))
       `,
+      "hangs.sh": script('if [[ $(cat "$BIT_WORKSPACE_DIR/name") == b ]]; then sleep 600; fi\n'),
+      ...withRegistry("sound", "1.0"),
+      ...withRegistry("unsound", "not a version"),
       served: "# served",
       other: "other",
       ...downloads("right_url", "served"),
@@ -122,6 +142,7 @@ describe("bazel_integration_suite", () => {
       "//:downloads",
       "//:cached_downloads",
       "//:overridden",
+      "//:registries",
     );
   });
 
@@ -153,6 +174,18 @@ describe("bazel_integration_suite", () => {
   it("tells for each case whether it used an override", () => {
     const { xml, log } = outcome("overridden");
     expect(junitCases(xml), log).toEqual(["user: passed", "no_user: failed", "user_again: passed"]);
+  });
+
+  it("reads each case's own module registry", () => {
+    const { xml, log } = outcome("registries");
+    expect(junitCases(xml), log).toEqual(["sound: passed", "unsound: failed"]);
+    expect(log).toContain("Invalid version");
+  });
+
+  it("reports the cases that a timeout kept it from", async () => {
+    const { xml, log } = (await workspace.test("--test_timeout=4", "//:hanging"))("hanging");
+    expect(junitCases(xml).map((found) => found.split(": ")[1])).toEqual(["passed", "failed", "skipped", "skipped"]);
+    expect(log).toContain("1 of 4 workspaces passed");
   });
 
   it("uses one server", () => {

@@ -15,7 +15,10 @@ without a refetch. \`patch_cmds\` and \`patch_tool\` could write anywhere, so wi
     patch_strip = 1,
 )`,
   attrs: {
-    path: attr.string({ doc: "A folder or an archive: absolute, or relative to the workspace root.", mandatory: true }),
+    path: attr.string({
+      doc: "A folder or an archive: absolute, or relative to the root module's workspace, whichever module declares it.",
+      mandatory: true,
+    }),
     strip_prefix: attr.string({ doc: "The folder inside `path` that becomes the repository's root." }),
     exclude: attr.string_list({ doc: "Glob patterns to leave out, such as `docs/**`." }),
     patch: attr.label({ doc: "A unified diff. It is applied before `patches`.", allow_single_file: true }),

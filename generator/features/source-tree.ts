@@ -10,7 +10,10 @@ go, not when their content changes. \`bazel-*\` links, other links to folders in
 links are always left out.`,
   example: `source_tree(name = "sources", path = ".", exclude = ["docs/**"])`,
   attrs: {
-    path: attr.string({ doc: "The folder: absolute, or relative to the workspace root.", default: "." }),
+    path: attr.string({
+      doc: "The folder: absolute, or relative to the root module's workspace, whichever module declares it.",
+      default: ".",
+    }),
     exclude: attr.string_list({ doc: "Glob patterns to leave out." }),
     default_exclude: attr.string_list({ doc: "Also left out.", default: ["**/.git", "**/node_modules"] }),
   },

@@ -50,7 +50,7 @@ def _download_settings(ctx, archives):
         "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
     }
 
-def _staging_settings(ctx, inputs, bazel):
+def _staging_settings(ctx, inputs, bazel, runfiles):
     """Copies the child's files and the test's data, and the sources that the runner brings to their repositories.
 
     The runner's generated files may be large, or links that lead nowhere, so those are only linked.
@@ -68,12 +68,19 @@ def _staging_settings(ctx, inputs, bazel):
 
     # With --legacy_external_runfiles, `external` repeats every other repository.
     left_out = [ctx.workspace_name + "/external", runfiles_path(ctx, bazel.short_path)]
-    return {"copied": copy_plan(copied, linked + left_out), "linked": copy_plan(linked, copied + left_out)}
+
+    # A Python runner has Bazel put an empty `__init__.py` above every Python file, the child's too.
+    invented = [runfiles_path(ctx, path) for path in runfiles.empty_filenames.to_list()]
+    return {
+        "copied": copy_plan(copied, linked + left_out),
+        "invented": [path for path in invented if path.partition("/")[0] in repositories],
+        "linked": copy_plan(linked, copied + left_out),
+    }
 
 def _executable_name(ctx, inputs):
     """In the runfiles, the executable would hide a folder that has the test's name."""
     own = runfiles_path(ctx, package_short_path(ctx.label) + ctx.label.name)
-    return ctx.label.name + (".sh" if any([path.startswith(own + "/") for path in inputs.paths]) else "")
+    return ctx.label.name + (".executable" if any([path.startswith(own + "/") for path in inputs.paths]) else "")
 
 def _integration_test_impl(ctx):
     inputs = test_inputs(ctx)
@@ -88,6 +95,11 @@ def _integration_test_impl(ctx):
     for archive, flags in ctx.attr.overrides.items():
         for flag in flags.split(" "):
             overrides += [flag, runfiles_path(ctx, _one_file(ctx, archive, "an override").short_path)]
+
+    files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
+    files += [download.file for download in archives.downloads]
+    targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
+    runfiles = runfiles_of(ctx, files, targets).merge(inputs.runfiles)
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
@@ -108,12 +120,8 @@ def _integration_test_impl(ctx):
         "startup_options": env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
         "workspaces": inputs.workspaces,
-    } | _staging_settings(ctx, inputs, bazel) | _download_settings(ctx, archives)
+    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives)
 
-    files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
-    files += [download.file for download in archives.downloads]
-    targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
-    runfiles = runfiles_of(ctx, files, targets).merge(inputs.runfiles)
     executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))
     return [
         DefaultInfo(executable = executable, runfiles = runfiles),

@@ -23,7 +23,7 @@ exec_with_environment() {
 # The settings. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads=''
-workspaces=() case_names=() copied=() linked=() inherited_names=() own_env=() fallback_registries=()
+workspaces=() case_names=() copied=() linked=() invented=() inherited_names=() own_env=() fallback_registries=()
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry.
 overrides=() cached_downloads=() distdir_links=() registry_links=()
 configure
@@ -237,6 +237,7 @@ copy_inputs() {
     copy_into -P "$state/files" "$runfiles_dir"/*
   fi
   chmod -R u+w "$state/files"
+  if [[ $isolate && ${#invented[@]} != 0 ]]; then printf '%s\0' "${invented[@]}" | (cd "$state/files" && xargs -0 rm -f --); fi
 }
 
 # stage_workspace PATH: sets BIT_WORKSPACE_DIR to a fresh workspace. With no PATH it is empty.
@@ -315,21 +316,15 @@ offer_downloads() {
 # Bazel takes a registry file from its cache only if the child's own lockfile, in the format of that very Bazel, pins
 # it. A registry on disk works without that, but must come before the child's own. Only an rc file can put it there.
 offer_registry() {
-  local url=file://$state/registry fallback
+  local digest url fallback
   ((${#registry_links[@]})) || return 0
-  link_pairs "$state/registry" '' "${registry_links[@]}"
+  # A reused server reads other files only from another URL. The names of the links' targets are their checksums.
+  digest=$(printf '%s\n' "${registry_links[@]}" | cksum)
+  link_pairs "$state/registry/${digest%% *}" '' "${registry_links[@]}"
+  url=file://$state/registry/${digest%% *}
   url=${url//\%/%25}
   printf 'common --registry=%q\n' "${url// /%20}" >"$state/registry/first.bazelrc"
   for fallback in "${fallback_registries[@]}"; do repository_flags+=("--registry=$fallback"); done
-}
-
-# A download that one run cached would let the next pass with a wrong URL.
-forget_downloads() {
-  remove_paths "$state/output/cache/repos/v1/content_addressable"
-  if [[ -d $state/cache && $(find "$state/cache/content_addressable" -type f) ]]; then
-    remove_paths "$state/cache/content_addressable"
-    link_cached_downloads
-  fi
 }
 
 # Bazel's error names the URL. Its log of repository rules, a binary file, has the checksum shortly after that URL.
@@ -378,7 +373,7 @@ extract_overrides() {
   local index root folder entries
   override_flags=()
   ((${#overrides[@]})) || return 0
-  remove_paths "$state"/overrides.*
+  remove_paths "$state"/overrides.* "$state/expunged"
   root=$(mktemp -d "$state/overrides.XXXXXX")
   for ((index = 0; index < ${#overrides[@]}; index += 2)); do
     folder=$root/$index
@@ -392,22 +387,24 @@ extract_overrides() {
   done
 }
 
-# Bazel refuses to override a module that the child lacks, but ignores such a repository, so a wrong name would test the
-# sources instead of the archive. Where no output base is left to look in, this cannot tell.
+# Bazel ignores the override of a repository that the child lacks, and a --config can displace any. The sources would
+# then be tested instead of the archive. Where the output base is gone, this cannot tell.
 require_used_overrides() {
-  local flag name base is_used
+  local flag name base repository is_used
+  [[ ${#override_flags[@]} != 0 && ! -e $state/expunged ]] || return 0
   find_output_bases
   ((${#output_bases[@]})) || return 0
   for flag in "${override_flags[@]}"; do
-    [[ $flag == --override_repository=* ]] || continue
     flag=${flag#*=} is_used=''
     name=${flag%%=*}
     for base in "${output_bases[@]}"; do
-      if [[ $base/external/${name##*@} -ef ${flag#*=} ]]; then is_used=yes; fi
+      for repository in "$base"/external/*; do
+        if [[ $repository -ef ${flag#*=} ]]; then is_used=yes; fi
+      done
     done
     if [[ ! $is_used ]]; then
-      printf '\n%s: override_repositories has %s, which the child never used, so its archive was not tested.\n' "$label" "$name"
-      printf 'Correct the name, or remove it. A module goes in override_modules.\n'
+      printf '\n%s: the child never used the override of %s, so its archive was not tested.\n' "$label" "$name"
+      printf 'Correct the name, or remove the override. A module goes in override_modules.\n'
       exit_code=1
     fi
   done
@@ -523,28 +520,30 @@ install_launcher() {
   export BIT_BAZEL_BINARY=$state/bin/bazel
 }
 
-# Sets `output_bases` to those of every server that this test started.
+# Sets `output_bases` to every one that this test used. Under --batch one has no server.
 find_output_bases() {
-  local folder server
+  local folder base
   output_bases=()
-  for server in "$state/output"/*/server; do output_bases+=("${server%/server}"); done
+  for base in "$state/output"/*; do
+    if [[ -d $base/server || -d $base/execroot ]]; then output_bases+=("$base"); fi
+  done
   [[ -f $state/output_folders ]] || return 0
   while IFS= read -r -d '' folder; do
-    for server in "$folder/server" "$folder"/*/server; do
-      if [[ " ${output_bases[*]} " != *" ${server%/server} "* ]] && serves_this_test "$server"; then
-        output_bases+=("${server%/server}")
-      fi
+    for base in "$folder" "$folder"/*; do
+      if [[ " ${output_bases[*]} " != *" $base "* ]] && belongs_to_this_test "$base"; then output_bases+=("$base"); fi
     done
   done <"$state/output_folders"
 }
 
-# A folder that the user named may hold other workspaces' servers too.
-serves_this_test() {
+# A folder that the user named may hold other workspaces' output bases too.
+belongs_to_this_test() {
   local folder
+  [[ -d $1/server || -d $1/execroot ]] || return 1
   for folder in "$state" "$TEST_TMPDIR" "$runfiles_dir"; do
     [[ $folder ]] || continue
     folder=$(cd -P "$folder" 2>/dev/null && pwd) || continue
-    if grep -a -F -q -s -e "--workspace_directory=$folder/" "$1/cmdline"; then return; fi
+    if grep -a -F -q -s -e "--workspace_directory=$folder/" "$1/server/cmdline"; then return; fi
+    if [[ ! -f $1/server/cmdline ]] && grep -F -q -s -e "$folder/" "$1/DO_NOT_BUILD_HERE"; then return; fi
   done
   return 1
 }
@@ -568,6 +567,27 @@ stop_servers() {
       [[ $(command_line_of "$pid") == *--output_base=*"/${base##*/} "* ]] || break
       kill -KILL "$pid" 2>/dev/null || true
       sleep 0.01
+    done
+  done
+}
+
+# save_logs FOLDER FAILED: copies the inner tests' logs, and after a failure the server's, to the undeclared outputs.
+save_logs() {
+  local base logs log target number=0
+  [[ $TEST_UNDECLARED_OUTPUTS_DIR ]] || return 0
+  find_output_bases
+  for base in "${output_bases[@]}"; do
+    number=$((number + 1))
+    target=$TEST_UNDECLARED_OUTPUTS_DIR/$1
+    if ((number > 1)); then target+=/server$number; fi
+    for logs in "$base"/execroot/*/bazel-out/*/testlogs; do
+      find "$logs" -type f \( -name '*.log' -o -name test.xml \) -print0 | while IFS= read -r -d '' log; do
+        mkdir -p "$(dirname "$target/testlogs${log#"$logs"}")"
+        cat "$log" >"$target/testlogs${log#"$logs"}"
+      done
+    done
+    for log in "$base/server/jvm.out" "$base/java.log"; do
+      if [[ $2 && -f $log ]]; then mkdir -p "$target/server" && cat "$log" >"$target/server/${log##*/}"; fi
     done
   done
 }
@@ -599,25 +619,41 @@ forget_outputs() {
   done
 }
 
-# save_logs FOLDER FAILED: copies the inner tests' logs, and after a failure the server's, to the undeclared outputs.
-save_logs() {
-  local base logs log target number=0
-  [[ $TEST_UNDECLARED_OUTPUTS_DIR ]] || return 0
-  find_output_bases
-  for base in "${output_bases[@]}"; do
-    number=$((number + 1))
-    target=$TEST_UNDECLARED_OUTPUTS_DIR/$1
-    if ((number > 1)); then target+=/server$number; fi
-    for logs in "$base"/execroot/*/bazel-out/*/testlogs; do
-      find "$logs" -type f \( -name '*.log' -o -name test.xml \) -print0 | while IFS= read -r -d '' log; do
-        mkdir -p "$(dirname "$target/testlogs${log#"$logs"}")"
-        cat "$log" >"$target/testlogs${log#"$logs"}"
-      done
-    done
-    for log in "$base/server/jvm.out" "$base/java.log"; do
-      if [[ $2 && -f $log ]]; then mkdir -p "$target/server" && cat "$log" >"$target/server/${log##*/}"; fi
-    done
-  done
+# A download that one run cached would let the next pass with a wrong URL.
+forget_downloads() {
+  remove_paths "$state/output/cache/repos/v1/content_addressable"
+  if [[ -d $state/cache && $(find "$state/cache/content_addressable" -type f) ]]; then
+    remove_paths "$state/cache/content_addressable"
+    link_cached_downloads
+  fi
+}
+
+# Prints a digest of the module registries among the staged files, and of where the workspace at PATH lies among them.
+staged_registries() {
+  local files
+  files=$(find "$state/files" "$state/slot" -type f \( -name bazel_registry.json -o -path '*/modules/*/*/source.json' \
+    -o -path '*/modules/*/*/MODULE.bazel' -o -path '*/modules/*/metadata.json' \) -exec cksum {} + 2>/dev/null | sort) || true
+  if [[ $files ]]; then printf '%s\n' "${1%/*}" "$files" | cksum; else echo none; fi
+}
+
+# A server reads each file of a registry once in its life. `registries` has the digests from before and after the last run.
+restart_if_registries_differ() {
+  local now
+  now=$(staged_registries "$1")
+  if [[ -f $state/registries ]] && grep -q -v -x -F -e "$now" "$state/registries"; then stop_servers; fi
+  echo "$now" >"$state/registries"
+}
+
+# forget_last_run PATH: once the workspace at PATH is staged, leaves a reused server nothing that could sway the verdict.
+forget_last_run() {
+  [[ $is_suite || $is_warm ]] || return 0
+  forget_outputs
+  forget_downloads
+  restart_if_registries_differ "$1"
+}
+
+remember_this_run() {
+  if [[ $is_suite || $is_warm ]]; then staged_registries "$1" >>"$state/registries"; fi
 }
 
 suite_xml='' running_case='' case_started=0 failed_cases=()
@@ -638,11 +674,11 @@ note_own_variables() {
 run_runner() {
   local index=$1 logs_folder=child failed=''
   shift
-  forget_outputs
-  forget_downloads
   install_launcher
   stage_workspace "${workspaces[index]}"
+  forget_last_run "${workspaces[index]}"
   capture "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
+  remember_this_run "${workspaces[index]}"
   if ((exit_code == 0)); then require_used_overrides; fi
   if [[ $is_suite ]]; then logs_folder=cases/${case_names[index]//../up}; fi
   if ((exit_code != 0)); then failed=yes; fi
@@ -708,10 +744,12 @@ run_suite() {
 
 # Runs on the way out, so that a timeout keeps the results so far.
 report_suite() {
+  local index
   [[ $suite_xml ]] || return 0
   if [[ $running_case ]]; then end_case failed "interrupted, as by a timeout"; fi
+  for index in "${selected[@]:junit_total}"; do junit_case "${case_names[index]}" 0 skipped; done
   junit_write "$suite_xml" "$label"
-  printf '\n%d of %d workspaces passed.\n' $((junit_total - junit_failures)) "$junit_total"
+  printf '\n%d of %d workspaces passed.\n' $((junit_total - junit_failures - junit_skipped)) "$junit_total"
   if ((junit_failures)); then printf 'FAILED: %s\n' "${failed_cases[@]}"; fi
   suite_xml=''
 }

@@ -94,13 +94,29 @@ find_command() {
 # The test must find the servers that it has to stop, and nothing is known of a JVM that the user chose.
 heed_startup_options() {
   local option
-  for option in "${startup[@]}"; do
+  for option in "$@"; do
     case $option in
       --output_base=* | --output_user_root=*) note_output_folder "${option#*=}" ;;
       --server_javabase=*) jvm_options=() ;;
     esac
   done
-  if [[ -f $workspace/.bazelrc ]] && grep -q '^[^#]*--server_javabase' "$workspace/.bazelrc"; then jvm_options=(); fi
+}
+
+# heed_rc_file FILE [DEPTH]: does the same for the startup lines of an rc file and of its imports.
+heed_rc_file() {
+  local kind line words startup rest
+  [[ -f $1 && ${2:-0} -lt 8 ]] || return 0
+  while read -r kind line || [[ $kind ]]; do
+    case $kind in startup | import | try-import) ;; *) continue ;; esac
+    split_words "${line%$'\r'}" || continue
+    if [[ $kind == startup ]]; then
+      find_command "${words[@]}"
+      heed_startup_options "${startup[@]}"
+    else
+      if [[ ${words[0]} == %workspace%* ]]; then words[0]=$workspace${words[0]#"%workspace%"}; fi
+      heed_rc_file "${words[0]}" $((${2:-0} + 1))
+    fi
+  done <"$1"
 }
 
 # The workspace's rc file is read after the one that names the offline registry, instead of before all others.
@@ -141,13 +157,15 @@ if [[ -d $state/cache ]]; then
 fi
 
 find_command "${words[@]}" "$@"
-heed_startup_options
+heed_startup_options "${startup[@]}"
+heed_rc_file "$workspace/.bazelrc"
 put_offline_registry_first
 case ${rest[0]} in
   aquery | build | coverage | cquery | fetch | info | mod | print_action | query | run | sync | test | vendor)
     if [[ $logs_downloads ]]; then repository_flags+=("--experimental_workspace_rules_log_file=$state/logs/downloads.$$"); fi
     rest=("${rest[0]}" "${repository_flags[@]}" "${rest[@]:1}")
     ;;
+  clean) if [[ ${rest[*]} == *--expunge* ]]; then : >"$state/expunged"; fi ;;
 esac
 
 for jvm_option in "${jvm_options[@]}"; do own_startup_options+=("--host_jvm_args=$jvm_option"); done

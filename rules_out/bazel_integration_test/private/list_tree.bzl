@@ -18,6 +18,13 @@ def _odd_entries_in(rctx, root, folders):
         found |= odd_entries(rctx, root, batch + ["-maxdepth", "1"] + ODD)
     return found
 
+def _is_workspace(folder, entries):
+    """An entry of a module registry has a `MODULE.bazel` too, and so may its overlay."""
+    if not any([entry.basename in WORKSPACE_MARKERS and not entry.is_dir for entry in entries]):
+        return False
+    version = folder.dirname if folder.basename == "overlay" else folder
+    return not (str(version).split("/")[-3:-2] == ["modules"] and version.get_child("source.json").exists)
+
 def list_tree(rctx, root, exclude):
     """Walks a tree, following links unless they loop or lead into the output base.
 
@@ -39,8 +46,7 @@ def list_tree(rctx, root, exclude):
         odd = _odd_entries_in(rctx, root, level)
         for folder in level:
             entries = repo_utils.list_folder(root.get_child(folder.path))
-            is_workspace = any([entry.basename in WORKSPACE_MARKERS and not entry.is_dir for entry in entries])
-            workspace = folder.path if is_workspace else folder.workspace
+            workspace = folder.path if _is_workspace(root.get_child(folder.path), entries) else folder.workspace
             files = workspaces.setdefault(workspace, [])
             for entry in entries:
                 path = relative_paths.join(folder.path, entry.basename)
@@ -48,7 +54,7 @@ def list_tree(rctx, root, exclude):
                 link = odd.get(path)
                 if globs.matched(excluded) or (link and (link.kind in ("other", "output") or entry.basename.startswith("bazel-"))):
                     continue
-                if link and link.kind == "broken":
+                if link and link.kind == "dangling":
                     repo_utils.watch(rctx, entry)
                 elif not entry.is_dir:
                     files.append(path)

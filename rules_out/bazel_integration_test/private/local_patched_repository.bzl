@@ -10,6 +10,7 @@ load(":relative_paths.bzl", "relative_paths")
 load(":shell_words.bzl", "shell_words")
 
 _BUILD_FILE = "BUILD.bazel"
+_DEFAULT_STRIP = 0
 
 def _strip_and_tool(rctx):
     """Returns the strip count, and the user's tool with its arguments or None."""
@@ -22,7 +23,7 @@ def _strip_and_tool(rctx):
         count = argument.removeprefix("-p" if argument.startswith("-p") else "--strip=")
         if count == argument or not count.isdigit():
             arguments.append(argument)
-        elif strip not in (None, int(count)):
+        elif rctx.attr.patch_strip not in (_DEFAULT_STRIP, int(count)):
             repo_utils.fail(rctx, "patch_args has {} but patch_strip is {}. Keep one.".format(argument, strip))
         else:
             strip = int(count)
@@ -112,7 +113,7 @@ without a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with t
 """,
     attrs = {
         "path": attr.string(
-            doc = "A folder or an archive: absolute, or relative to the workspace root.",
+            doc = "A folder or an archive: absolute, or relative to the root module's workspace, whichever module declares it.",
             mandatory = True,
         ),
         "strip_prefix": attr.string(

@@ -12,9 +12,13 @@ load(":odd_entries.bzl", "ODD", "odd_entries")
 load(":relative_paths.bzl", "relative_paths")
 
 _MOST_FOLDERS = 10000000
+_MOST_LINKS_IN_A_ROW = 40
 _FILES_PER_COMMAND = 200
 
-def _survey(rctx, root, exclude):
+def _loops(root, link, real):
+    return any([relative_paths.contains(real.rstrip("/"), str(root.get_child(folder).realpath)) for folder in relative_paths.ancestors(link)])
+
+def _survey(rctx, root, exclude, copy_all):
     """One `find` for what Starlark cannot see cheaply: links, and entries to leave out wherever they are."""
     pruned = []
     for pattern in [relative_paths.normalize(pattern).removesuffix("/**") for pattern in exclude]:
@@ -23,13 +27,27 @@ def _survey(rctx, root, exclude):
 
     links = {}
     unwanted = {}
-    for path, odd in odd_entries(rctx, root, ["."] + pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"]).items():
-        entry = root.get_child(path)
-        if odd.kind not in ("file", "folder") or entry.basename == ".git" or entry.basename.startswith("bazel-"):
-            unwanted[path] = None
-        else:
+    tests = pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"]
+    starts = ["."]
+    for _ in range(_MOST_LINKS_IN_A_ROW):
+        found = odd_entries(rctx, root, starts + tests) if starts else {}
+        starts = []
+        for path, odd in found.items():
+            entry = root.get_child(path)
+            if odd.kind not in ("file", "folder") or entry.basename == ".git" or entry.basename.startswith("bazel-"):
+                unwanted[path] = None
+                continue
             real = odd.real or str(entry.realpath)
-            links[path] = real[len(str(root)) + 1:] if relative_paths.contains(str(root), real) else None
+            if relative_paths.contains(str(root), real):
+                links[path] = real[len(str(root)) + 1:]
+            elif odd.real and _loops(root, path, real):
+                unwanted[path] = None
+            else:
+                links[path] = None
+
+                # A copy reaches behind a link that leaves the source.
+                if odd.real and copy_all:
+                    starts.append("./{}/".format(path))
     return struct(links = links, unwanted = unwanted)
 
 def _open_folders(survey, changed, copy_all):
@@ -72,7 +90,7 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     """
     at_root = globs.start(exclude)
     pending = [("", at_root)]
-    survey = _survey(rctx, root, exclude)
+    survey = _survey(rctx, root, exclude, copy_all)
     opened = _open_folders(survey, changed, copy_all)
     changed = {path: None for path in changed}
     for _ in range(_MOST_FOLDERS):

@@ -11,9 +11,11 @@ ODD = ["!", "-type", "f", "!", "-type", "d"]
 _DESCRIBE = """
 for path; do
   kind=other
-  if [ -L "$path" ]; then
-    kind=broken
-    if [ -f "$path" ]; then kind=file; elif [ -d "$path" ]; then kind=$(cd -P "$path" && pwd); fi
+  if [ ! -L "$path" ]; then :
+  elif [ -f "$path" ]; then kind=file
+  elif [ -d "$path" ]; then kind=$(cd -P "$path" && pwd)
+  elif [ ! -e "$path" ]; then
+    case $(LC_ALL=C cat "$path" 2>&1) in *'No such file'*) kind=dangling ;; esac
   fi
   printf '%s\\000%s\\000' "$path" "$kind"
 done
@@ -28,8 +30,8 @@ def odd_entries(rctx, root, find_arguments):
         find_arguments: Starting points that begin with `.`, and tests such as `ODD`.
 
     Returns:
-        For each path, a struct with a `kind`. For a link that is `file`, `folder` (with its `real` path), `broken`, or
-        `output` if it leads into the output base. For anything else it is `other`.
+        For each path, a struct with a `kind`. For a link that is `file`, `folder` (with its `real` path), `dangling`, or
+        `output` if it leads into the output base. For anything else, such as a link to itself, it is `other`.
     """
     output_base = str(rctx.path(".").dirname.dirname.realpath)
     is_source_outside = not relative_paths.contains(output_base, str(root))
@@ -39,7 +41,7 @@ def odd_entries(rctx, root, find_arguments):
     words = repo_utils.execute(rctx, command, working_directory = str(root)).stdout.split("\000")
     entries = {}
     for path, answer in zip(words[::2], words[1::2]):
-        kind = answer or "broken"
+        kind = answer or "other"
         if answer.startswith("/"):
             kind = "output" if is_source_outside and relative_paths.contains(output_base, answer) else "folder"
         entries[relative_paths.normalize(path)] = struct(kind = kind, real = answer if kind == "folder" else None)

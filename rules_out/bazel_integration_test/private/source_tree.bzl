@@ -56,7 +56,7 @@ links are always left out.
 """,
     attrs = {
         "path": attr.string(
-            doc = "The folder: absolute, or relative to the workspace root.",
+            doc = "The folder: absolute, or relative to the root module's workspace, whichever module declares it.",
             default = ".",
         ),
         "exclude": attr.string_list(
