@@ -3,7 +3,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, it } from "vitest";
-import { copyCheckout, emptyFolder, remove, writeFiles } from "../harness/files.js";
+import { shell } from "../../generator/render/quote.js";
+import { CHECKOUT, copyCheckout, emptyFolder, remove, writeFiles } from "../harness/files.js";
 import { serveLockedPackages } from "../harness/npm-registry.js";
 import { fails, run, succeeds } from "../harness/process.js";
 
@@ -32,7 +33,16 @@ beforeAll(async () => {
 });
 
 it.concurrent.each([
-  ["npm pack", async () => join(source, (await succeeds(sh(source, "npm ci >&2 && npm pack --silent"))).stdout.trim())],
+  [
+    "npm pack",
+    async () =>
+      join(
+        source,
+        (
+          await succeeds(sh(source, `ln -s ${shell(join(CHECKOUT, "node_modules"))} . && npm pack --silent`))
+        ).stdout.trim(),
+      ),
+  ],
   ["a git URL", async () => `git+${pathToFileURL(source)}`],
 ])("installed from %s, it generates, releases and offers its API", async (_, obtain) => {
   const project = mkdtempSync(join(scratch, "user-"));
@@ -55,7 +65,8 @@ it.concurrent.each([
   expect(readFileSync(join(project, "rules_out/defs.bzl"), "utf8")).toContain("greeting_repository");
   expect(existsSync(join(project, "site/my_testing-v1.0.0.tar.gz"))).toBe(true);
 
-  const tsc = `${join(import.meta.dirname, "../../node_modules/.bin/tsc")} --strict --module nodenext --target es2022 --types node`;
-  expect((await succeeds(sh(project, `${tsc} api.ts && node api.js`))).stdout).toMatch(/name = "by_api"[\s\S]* 755/);
-  expect(await fails(sh(project, `${tsc} --skipLibCheck wrong.ts`))).toContain(`Did you mean '"tools"'`);
+  const tsc = `${shell(join(CHECKOUT, "node_modules/.bin/tsc"))} --strict --module nodenext --target es2022 --types node`;
+  // tsc still writes api.js. The one error shows that it found the package's types, and nothing wrong in them.
+  expect(await fails(sh(project, `${tsc} api.ts wrong.ts`))).toMatch(/^wrong.ts[^\n]*Did you mean '"tools"'\?\n$/);
+  expect((await succeeds(sh(project, "node api.js"))).stdout).toMatch(/name = "by_api"[\s\S]* 755/);
 });

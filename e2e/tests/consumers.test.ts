@@ -53,7 +53,7 @@ describe.each([
           `,
         ),
         "BUILD.bazel": buildFile(`
-          [scenario(name, [step.bazel("build //:" + name)], cache = "@archives", data = ["@patched//:a"], source_tree = "@tree", workspace_path = ".")
+          [scenario(name, [step.bazel("query //:" + name)], cache = "@archives", data = ["@patched//:a"], source_tree = "@tree", workspace_path = ".")
            for name in ["hello", "missing"]]
         `),
         "lib/a": "old\n",

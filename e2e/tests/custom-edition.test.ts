@@ -41,7 +41,7 @@ describe("a renamed release", () => {
   const binaries = `${USE_EXTENSION}bazel_binaries.local(name = "old", path = ${starlark(toolbox.oldBazel)})\nuse_repo(bazel_binaries, "bazel_binaries")\n`;
   const BUILD = `
     load("@${MODULE}//bazel_integration_test:defs.bzl", "bazel_integration_test", "default_test_runner")
-    [default_test_runner(name = name + "_runner", bazel_cmds = ["build //:" + name]) for name in ["hello", "missing"]]
+    [default_test_runner(name = name + "_runner", bazel_cmds = ["query //:" + name]) for name in ["hello", "missing"]]
     [bazel_integration_test(name = name, bazel_version = VERSION, test_runner = name + "_runner", workspace_path = "child") for name in ["hello", "missing"]]
   `;
 

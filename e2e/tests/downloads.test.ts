@@ -101,7 +101,7 @@ describe("the official 2.1.0 binary", () => {
   const tags = 'bazel_binaries.download(version = "2.1.0")\nbazel_binaries.download(version = "latest")';
   const files = {
     "BUILD.bazel": buildFile(
-      '[commands(name, ["build //:" + name], bazel_version = "2.1.0") for name in ["hello", "missing"]]',
+      '[commands(name, ["query //:" + name], bazel_version = "2.1.0") for name in ["hello", "missing"]]',
     ),
     ...child("child"),
   };

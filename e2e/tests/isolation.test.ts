@@ -40,12 +40,12 @@ beforeAll(() => {
         bazel_integration_test(name = "knotted", bazel_version = "old", test_runner = ":knotted_runner", workspace_path = "child", tags = [])
 
         [
-            commands(name + suffix, ["build //:hello", last], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
-            for name, last in {"passes": "info", "fails": "build //:missing", "hangs": "run //:hangs"}.items()
+            commands(name + suffix, [command], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
+            for name, command in {"passes": "info release", "fails": "info no_such_key", "hangs": "run //:hangs"}.items()
             for suffix, tags in {"": [], "_unsandboxed": ["no-sandbox"]}.items()
         ]
         check("stubborn", startup_options = "--host_jvm_args=${MARK}", tags = ["manual"])
-        [commands("side_by_side_%d" % n, ["query //:hello"], tags = integration_test_utils.PARALLEL_TAGS) for n in range(6)]
+        [check("side_by_side_%d" % n, "claims.sh", tags = integration_test_utils.PARALLEL_TAGS) for n in range(6)]
         test_suite(name = "side_by_side", tests = ["side_by_side_%d" % n for n in range(6)], tags = ["manual"])
         scenario("manifest", [step.bazel("build //:hello"), step.file("bazel-bin/hello.txt", golden = "a golden"), step.file("a b/c d.txt")], tags = ["manual", "no-sandbox"])
       `),
@@ -69,6 +69,12 @@ beforeAll(() => {
             return [DefaultInfo(files = depset([link]))]
         knot = rule(_impl)
       `,
+      "claims.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        base=$("$BIT_BAZEL_BINARY" info output_base)
+        mkdir claimed "$base/claimed"
+        [[ $("$BIT_BAZEL_BINARY" info workspace) == "$PWD" ]]
+      `),
       "has_parent.sh": script(
         'cd "$BIT_WORKSPACE_DIR/.."\n[[ -f parent.txt && ! -L parent.txt && -f generated.txt && -L generated.txt ]]\n',
       ),
@@ -157,7 +163,7 @@ describe("a test", () => {
   it("finds its files without a runfiles tree", async () => {
     const manifest = await workspace.test("--noenable_runfiles", "//:manifest", "//:fails_unsandboxed");
     passed(manifest("manifest"));
-    expect(failed(manifest("fails_unsandboxed"))).toContain("no such target");
+    expect(failed(manifest("fails_unsandboxed"))).toContain("unknown key");
     expect(existsSync(workspace.path("bazel-bin/manifest.runfiles/_main/child"))).toBe(false);
   });
 });
@@ -197,7 +203,7 @@ describe("no child server is left", () => {
 
   it("after a timeout, which the JUnit file records", async () => {
     const { result, survivors } = await survivorsOf(
-      workspace.test("--test_timeout=12", "//:hangs", "//:hangs_unsandboxed"),
+      workspace.test("--test_timeout=8", "//:hangs", "//:hangs_unsandboxed"),
       2,
     );
     expect(survivors).toEqual([]);
@@ -248,6 +254,7 @@ it("six tests, run side by side ten times over, never collide", async () => {
   for (let index = 0; index < 6; index++) {
     passed(outcome(`side_by_side_${index}`));
     expect(outcome(`side_by_side_${index}`).attempts).toHaveLength(10);
+    expect(outcome(`side_by_side_${index}`).log.match(/Starting local Bazel server/g)).toHaveLength(10);
   }
   expect(outcome.result.output).toMatch(/6 actions(,| running)/);
 });

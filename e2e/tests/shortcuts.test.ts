@@ -32,13 +32,13 @@ beforeAll(async () => {
         check("other_jvm", data = ["report.sh"])
         check("prewarmed", "report.sh", bazel_version = "prewarmed")
         check("old_prewarmed", "report.sh", bazel_version = "old_prewarmed")
-        commands("prewarmed_failing", ["build //:missing"], bazel_version = "prewarmed")
+        commands("prewarmed_failing", ["build //:hello", "build //:missing"], bazel_version = "prewarmed")
         check("lock")
         commands("future", ["info"], bazel_binary = "future_bazel")
       `),
       "report.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
-        "$BIT_BAZEL_BINARY" build //:hello
+        "$BIT_BAZEL_BINARY" info release
         tr '\\0' ' ' <"$("$BIT_BAZEL_BINARY" info output_base)/server/cmdline" | sed -E 's/ -(cp|jar) .*//'
         grep -h '/external/.*classes.jsa' "/proc/$("$BIT_BAZEL_BINARY" info server_pid)/maps" 2>/dev/null | sed 's/.*/archive is mapped/' || true
       `),
@@ -76,7 +76,7 @@ describe("tuning", () => {
   });
 
   it("is left out for a JVM that the user chose, and cut down for an unknown Bazel", () => {
-    expect(passed(outcome("other_jvm"))).toContain("hello.txt");
+    expect(passed(outcome("other_jvm"))).toContain("release 2.1.0");
     expect(passed(outcome("future"))).toMatch(/got --nohome_rc .* --host_jvm_args=-XX:TieredStopAtLevel=1 info/);
   });
 });
@@ -111,7 +111,7 @@ describe("prewarm", () => {
     const log = passed(outcome("prewarmed"));
     expect(log).toContain("-XX:SharedArchiveFile=");
     expect(isMapped(log)).toBe(process.platform === "linux");
-    expect(failed(outcome("prewarmed_failing"))).toContain("no such target");
+    expect(failed(outcome("prewarmed_failing"))).toMatch(/step 1 passed[\s\S]*no such target/);
     expect(readdirSync(workspace.repository("build_bazel_bazel_prewarmed"))).not.toContain("prepare.tmp");
   });
 

@@ -160,17 +160,19 @@ describe("over a seeded sequence of edits", () => {
   it("the warm and suite verdicts equal the cold one at every step", async () => {
     const common = 'bazel_version = "new", source_tree = "@sources", test_runner = ":runner"';
     const paths = states.map((_, index) => `step${index}/child`);
+    // A cold run depends on nothing before it, so a state that comes again needs no second one.
+    const firstLike = states.map((state) => states.findIndex((other) => other.join() === state.join()));
     declare(
       `
       scenario_test_runner(name = "runner", steps = [step.bazel("test //..."), step.file("bazel-bin/out.txt", contains = ["good"])])
-      [bazel_integration_test(name = "cold%d" % index, workspace_path = path, tags = [], ${common}) for index, path in enumerate(${starlark(paths)})]
+      [bazel_integration_test(name = "cold%d" % index, workspace_path = path, tags = [], ${common}) for index, path in enumerate(${starlark(paths)}) if index in ${starlark(firstLike)}]
       bazel_integration_suite(name = "suite", workspace_paths = ${starlark(paths)}, tags = [], ${common})
       bazel_integration_test(name = "edited", workspace_path = "edited/child", ${common})
       `,
       Object.assign({}, ...states.map((state, index) => below(`project/step${index}`, filesOf(state)))),
     );
     const outcome = await workspace.test("//:all");
-    const cold = states.map((_, index) => outcome(`cold${index}`).status.toLowerCase());
+    const cold = firstLike.map((index) => outcome(`cold${index}`).status.toLowerCase());
     expect(cold.filter((verdict) => verdict === "passed").length, outcome("cold0").log).toBeGreaterThan(2);
     expect(cold.filter((verdict) => verdict === "failed").length).toBeGreaterThan(3);
     expect(junitCases(outcome("suite").xml).map((found) => found.split(": ")[1])).toEqual(cold);

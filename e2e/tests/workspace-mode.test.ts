@@ -32,8 +32,8 @@ const FILES = {
     genrule(name = "facts", srcs = ["@patched//:a", "@patched//:b"], outs = ["facts.txt"], cmd = "(echo '{} {}'; cat $(SRCS)) >$@".format(
         " ".join(bazel_binaries.versions.all), " ".join(other.versions.all + other.versions.other),
     ))
-    commands("hello", ["build //:hello"], bazel_version = bazel_binaries.versions.current, cache = "@archives", source_tree = "@tree", workspace_path = ".")
-    commands("missing", ["build //:missing"], bazel_version = "//:.bazelversion.old")
+    commands("hello", ["query //:hello"], bazel_version = bazel_binaries.versions.current, cache = "@archives", source_tree = "@tree", workspace_path = ".")
+    commands("missing", ["query //:missing"], bazel_version = "//:.bazelversion.old")
   `),
   ...child("child"),
 };
