@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { below, emptyFolder, type Files, writeFiles } from "../harness/files.js";
 import { buildFile, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
 import { run, succeeds } from "../harness/process.js";
-import type { Workspace } from "../harness/workspace.js";
-import { alternate, manyFiles, median, printTable, seconds, times } from "./measure.js";
+import { Workspace } from "../harness/workspace.js";
+import { alternate, manyFiles, printTable, seconds, times } from "./measure.js";
 
 export async function staging(workspace: Workspace): Promise<void> {
   const rows = [];
@@ -70,48 +70,39 @@ export async function patchedRepository(workspace: Workspace): Promise<void> {
     patched.map((path) => `diff ${path}\n--- ${path}\n+++ ${path}\n@@ -1 +1 @@\n-${files[path]}+${text}\n`).join("");
   const repositories =
     'local_patched_repository(name = "ours", path = "lib", patch = "//:fix.patch")\nuse_repo_rule("//:copy.bzl", "copy_and_patch")(name = "copied")';
-  workspace.reset(
-    outer(workspace.toolbox, {
-      "MODULE.bazel": moduleFile(workspace.toolbox, useRepoRule("local_patched_repository"), repositories),
-      "copy.bzl": COPY_AND_PATCH,
-      "fix.patch": patch("first"),
-      ...below("lib", { "BUILD.bazel": `filegroup(name = "patched", srcs = ${JSON.stringify(patched)})`, ...files }),
-    }),
-  );
-
-  let edits = 0;
   const profile = join(workspace.toolbox.scratch, "profile.json");
-  async function measure(name: string) {
+  let edits = 0;
+
+  async function prepare(side: Workspace, name: string) {
+    side.reset(
+      outer(side.toolbox, {
+        "MODULE.bazel": moduleFile(side.toolbox, useRepoRule("local_patched_repository"), repositories),
+        "copy.bzl": COPY_AND_PATCH,
+        ...below("lib", { "BUILD.bazel": `filegroup(name = "patched", srcs = ${JSON.stringify(patched)})`, ...files }),
+      }),
+    );
     const buildAfter = (change: Files) =>
-      succeeds(workspace.write(change).bazel("build", `--profile=${profile}`, `@${name}//:patched`));
+      succeeds(side.write(change).bazel("build", `--profile=${profile}`, `@${name}//:patched`));
     const editPatch = () => buildAfter({ "fix.patch": patch(`${++edits}`) });
     for (let warmUp = 0; warmUp < 5; warmUp++) await editPatch();
-    const fetches: number[] = [];
-    const whole = await alternate({
-      async patch() {
-        const result = await editPatch();
-        fetches.push(secondsFetching(profile, name));
-        return result;
-      },
-      untouched: () => buildAfter({ [`lib/${paths[30_000]}`]: `${++edits}` }),
-      nothing: () => buildAfter({}),
-    });
-    return [median(fetches), whole.patch.seconds, whole.untouched.seconds, whole.nothing.seconds];
+    return {
+      "The refetch, in Bazel's profile": () => editPatch().then(() => ({ seconds: secondsFetching(profile, name) })),
+      "The whole build after editing the patch": editPatch,
+      "... after editing an untouched file": () => buildAfter({ [`lib/${paths[30_000]}`]: `${++edits}` }),
+      "... after no edit": () => buildAfter({}),
+    };
   }
 
-  // One after the other, since the copy's 50,000 watched files would slow every command of ours too.
-  const ours = await measure("ours");
-  const copied = await measure("copied");
-  const names = [
-    "The refetch, in Bazel's profile",
-    "The whole build after editing the patch",
-    "... after editing an untouched file",
-    "... after no edit",
-  ];
-  const rows = names.map((name, row) => {
-    const [before = 0, after = 0] = [copied[row], ours[row]];
-    return [name, seconds(before), seconds(after), times(before / after)];
-  });
+  // A server each, since the copy's 50,000 watched files would slow every command of ours too.
+  const second = new Workspace(workspace.toolbox, "copied", []);
+  const linking = await prepare(workspace, "ours");
+  const copying = await prepare(second, "copied");
+  const rows = [];
+  for (const name of Object.keys(linking) as (keyof typeof linking)[]) {
+    const { copied, ours } = await alternate({ copied: copying[name], ours: linking[name] });
+    rows.push([name, seconds(copied.seconds), seconds(ours.seconds), times(copied.seconds / ours.seconds)]);
+  }
+  await second.bazel("shutdown");
   printTable(
     "`local_patched_repository`, 50,000 files with 3 patched",
     ["", "Copy and patch", "Ours", "Speed-up"],
