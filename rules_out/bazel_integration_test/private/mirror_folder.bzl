@@ -10,10 +10,12 @@ load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":globs.bzl", "globs")
 load(":odd_entries.bzl", "ODD", "odd_entries")
 load(":relative_paths.bzl", "relative_paths")
+load(":shell_words.bzl", "shell_words")
 
 _MOST_FOLDERS = 10000000
 _MOST_LINKS_IN_A_ROW = 40
-_FILES_PER_COMMAND = 200
+_FILES_PER_COMMAND = 20
+_SCRIPT_LENGTH = 30000
 
 def _loops(root, link, real):
     return any([relative_paths.contains(real.rstrip("/"), str(root.get_child(folder).realpath)) for folder in relative_paths.ancestors(link)])
@@ -64,11 +66,20 @@ def _open_folders(survey, changed, copy_all):
             break
     return opened
 
-def _copy(rctx, sources, folder):
+def _copy_commands(rctx, sources, folder):
     """Follows links, so that no write can travel through one."""
-    for start in range(0, len(sources), _FILES_PER_COMMAND):
-        batch = sources[start:start + _FILES_PER_COMMAND]
-        repo_utils.execute_checked(rctx, ["cp", "-RL"] + batch + [rctx.path(folder or ".")], "copy the source")
+    batches = [sources[start:start + _FILES_PER_COMMAND] for start in range(0, len(sources), _FILES_PER_COMMAND)]
+    return [["cp", "-RL"] + [str(path) for path in batch + [rctx.path(folder or ".")]] for batch in batches]
+
+def _run_together(rctx, commands):
+    """Bazel takes several times longer to start a process than a shell does."""
+    scripts = [""]
+    for command in commands:
+        if len(scripts[-1]) > _SCRIPT_LENGTH:
+            scripts.append("")
+        scripts[-1] += shell_words.join(command) + "\n"
+    for script in scripts:
+        repo_utils.execute_checked(rctx, ["sh", "-ec", script], "copy the source")
 
 def _watch_link(rctx, root, path, target):
     repo_utils.watch(rctx, root.get_child(path))
@@ -93,6 +104,7 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     survey = _survey(rctx, root, exclude, copy_all)
     opened = _open_folders(survey, changed, copy_all)
     changed = {path: None for path in changed}
+    commands = []
     for _ in range(_MOST_FOLDERS):
         if not pending:
             break
@@ -120,10 +132,10 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
                 copies.append(entry)
             else:
                 rctx.symlink(entry, path)
-        _copy(rctx, copies, folder)
+        commands += _copy_commands(rctx, copies, folder)
 
-    # This follows no link, so it reaches only the copies.
-    repo_utils.execute_checked(rctx, ["chmod", "-R", "u+w", "."], "make the copies writable")
+    # chmod follows no link, so it reaches only the copies.
+    _run_together(rctx, commands + [["chmod", "-R", "u+w", "."]])
 
 def delete_excluded(rctx, exclude):
     """Deletes what matches the patterns from the repository.

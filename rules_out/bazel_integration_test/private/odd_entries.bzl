@@ -15,7 +15,7 @@ for path; do
   elif [ -f "$path" ]; then kind=file
   elif [ -d "$path" ]; then kind=$(cd -P "$path" && pwd)
   elif [ ! -e "$path" ]; then
-    case $(LC_ALL=C cat "$path" 2>&1) in *'No such file'*) kind=dangling ;; esac
+    case $(cat "$path" 2>&1) in *'No such file'*) kind=dangling ;; esac
   fi
   printf '%s\\000%s\\000' "$path" "$kind"
 done
@@ -38,7 +38,7 @@ def odd_entries(rctx, root, find_arguments):
 
     # The exit code is ignored, as a folder that cannot be read only matters if it is used.
     command = ["find"] + find_arguments + ["-exec", "sh", "-c", _DESCRIBE, "sh", "{}", "+"]
-    words = repo_utils.execute(rctx, command, working_directory = str(root)).stdout.split("\000")
+    words = repo_utils.execute(rctx, command, working_directory = str(root), environment = {"LC_ALL": "C"}).stdout.split("\000")
     entries = {}
     for path, answer in zip(words[::2], words[1::2]):
         kind = answer or "other"
