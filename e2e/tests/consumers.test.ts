@@ -131,7 +131,7 @@ it("runs the README's quick start as it is written", async () => {
     "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
   });
   const env = { PATH: `${workspace.path("../bin")}:${process.env.PATH}` };
-  const { output } = await succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
-  expect(output).toMatch(/\/\/:simple_test .*PASSED/);
+  const { stdout } = await succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
+  expect(stdout).toMatch(/\/\/:simple_test .*PASSED/);
   expect(readFileSync(workspace.path("bazel-testlogs/simple_test/test.log"), "utf8")).toContain("//:hello up-to-date");
 });

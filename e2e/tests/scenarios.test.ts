@@ -1,8 +1,9 @@
+import { join } from "node:path";
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { starlark } from "../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../harness/expectations.js";
 import { buildFile, child, outer } from "../harness/fixtures.js";
-import { succeeds } from "../harness/process.js";
+import { run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -74,6 +75,8 @@ commands("names", ["x"], bazel_binary = "prints_variables", data = ["stale.golde
     env = {name: "mine" for name in NAMES} | {"names": "$(rootpath stale.golden)"})
 scenario("step_names", [step.bazel("x")], bazel_binary = "prints_variables", env = {name: "mine" for name in NAMES})
 commands("bytes", ["run //:bytes"])
+commands("order", ["x"], bazel_binary = "alternates_streams")
+scenario("step_order", [step.bazel("x")], bazel_binary = "alternates_streams")
 ${Object.entries(FAILURES)
   .map(([name, [steps]]) => `scenario("${name}", [${steps}, step.bazel("never")])`)
   .join("\n")}
@@ -81,6 +84,8 @@ ${Object.entries(FAILURES)
         echo_arguments: '#!/bin/sh\nprintf "[%s]" "$@"\nprintf "<%s>" "$AWKWARD"\n',
         prints_variables: '#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else env; fi\n',
         leaves_a_daemon: '#!/bin/sh\n[ "$1" = x ] || exit\n(sleep 100; echo finished) &\necho started\n',
+        alternates_streams:
+          '#!/usr/bin/env bash\n[[ $1 == x ]] || exit\nfor n in {1..500}; do printf "out "; echo $n; echo "err $n" >&2; done\n',
         "awkward.golden": AWKWARD,
         "mended.golden": "mended in two words",
         "stale.golden": "old\n",
@@ -128,6 +133,19 @@ ${Object.entries(FAILURES)
         .slice(-2)
         .map((found) => found.split(": ").at(-1)),
     ).toEqual(["failed", "skipped"]);
+  });
+
+  it.each(["order", "step_order"])("logs both streams in the order in which they were written: %s", (name) => {
+    const lines = Array.from({ length: 500 }, (_, index) => `out ${index + 1}\nerr ${index + 1}\n`);
+    expect(passed(outcome(name))).toContain(lines.join(""));
+  });
+
+  it("keeps the streams apart for a caller of default_test_runner.sh who does", async () => {
+    const runner = join(toolbox.ruleset, "bazel_integration_test/private/default_test_runner.sh");
+    const env = { BIT_BAZEL_BINARY: workspace.path("alternates_streams"), BIT_WORKSPACE_DIR: workspace.root };
+    const { stdout, stderr } = await succeeds(run(runner, ["--bazel_cmd", "x"], { env }));
+    expect(stdout).toContain("out 499\nout 500\n");
+    expect(stderr).toContain("err 499\nerr 500\n");
   });
 
   it("does not wait for a process that a command left in the background", () => {

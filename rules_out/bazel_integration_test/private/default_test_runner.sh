@@ -215,8 +215,17 @@ fail_step() {
   exit $((exit_code == 0 ? 1 : exit_code))
 }
 
-run_bazel() {
+run_bazel_with_streams_apart() {
   capture "$step_logs/stdout" "$step_logs/stderr" "$BIT_BAZEL_BINARY" "$@"
+}
+
+# Two pipes into one log lose the order of the streams, even within a line.
+run_bazel() {
+  if [[ /dev/fd/1 -ef /dev/fd/2 ]]; then
+    capture "$step_logs/stdout" '' "$BIT_BAZEL_BINARY" "$@"
+  else
+    run_bazel_with_streams_apart "$@"
+  fi
 }
 
 expect_exit_code() {

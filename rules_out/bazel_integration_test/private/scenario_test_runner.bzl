@@ -15,8 +15,9 @@ def _translate(kind, arguments, goldens):
     if kind == "bazel":
         command = arguments["command"]
         words = shell_words.split(command) if type(command) == "string" else list(command)
-        calls = [["run_bazel"] + words, ["expect_exit_code", str(arguments["exit_code"])]]
-        calls += _text_checks("stdout", "stdout_", arguments) + _text_checks("stderr", "stderr_", arguments)
+        checks = _text_checks("stdout", "stdout_", arguments) + _text_checks("stderr", "stderr_", arguments)
+        run = "run_bazel_with_streams_apart" if checks else "run_bazel"
+        calls = [[run] + words, ["expect_exit_code", str(arguments["exit_code"])]] + checks
         return "bazel " + shell_words.join(words), calls
 
     path = arguments["path"]
