@@ -24,6 +24,9 @@ exec_with_environment() {
   exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
 }
 
+# For each tee that is running, its process id and its file.
+tees=()
+
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 start_tee() {
   rm -f "$1" "$1.pipe"
@@ -32,6 +35,7 @@ start_tee() {
     trap '' TERM HUP
     exec tee "$1"
   ) <"$1.pipe" &
+  tees+=($! "$1")
 }
 
 # finish_tee PID FILE: waits until FILE has all of the command's output.
@@ -45,23 +49,27 @@ finish_tee() {
   done
 }
 
+finish_tees() {
+  while ((${#tees[@]})); do
+    finish_tee "${tees[@]:0:2}"
+    tees=("${tees[@]:2}")
+  done
+}
+
 # capture OUT_FILE ERR_FILE PROGRAM...: streams a program's output and keeps a copy. With no ERR_FILE, both streams
-# go to OUT_FILE. Sets `exit_code`.
+# go to OUT_FILE. Sets `exit_code`. A trap that ends the script must call `finish_tees`, as it runs before this does.
 capture() {
-  local out=$1 err=$2 out_tee err_tee
+  local out=$1 err=$2
   shift 2
   exit_code=0
   start_tee "$out"
-  out_tee=$!
   if [[ $err ]]; then
     start_tee "$err" >&2
-    err_tee=$!
     (exec_with_environment "$@") >"$out.pipe" 2>"$err.pipe" || exit_code=$?
-    finish_tee "$err_tee" "$err"
   else
     (exec_with_environment "$@") >"$out.pipe" 2>&1 || exit_code=$?
   fi
-  finish_tee "$out_tee" "$out"
+  finish_tees
 }
 
 # Bash 5 has a finer clock than its predecessors.
@@ -173,6 +181,7 @@ print_inner_test_logs() {
 fail_step() {
   local later
   trap '' INT TERM
+  finish_tees
   end_step failed "expected $1, but $2"
   for ((later = step_number; later < ${#step_titles[@]}; later++)); do
     junit_case "$((later + 1)): ${step_titles[later]}" 0 skipped
