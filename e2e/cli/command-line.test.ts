@@ -1,4 +1,5 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { project, RULEGEN, snapshot } from "../../generator/testing/project.js";
@@ -108,18 +109,19 @@ it("watches the spec and its templates, and outlives a mistake", async () => {
   const spec = "features: []\ntemplates: t\nfiles: [{path: a.txt, template: a.hbs}]\n";
   const folder = project({ "ruleset.spec.yaml": spec, "t/a.hbs": "one" });
   const output = join(folder, "rules_out/a.txt");
-  const shows = (text) => until(text, () => existsSync(output) && readFileSync(output, "utf8") === text, 30);
+  // The file is absent for a moment while it is replaced.
+  const shows = (text) => until(text, async () => (await readFile(output, "utf8").catch(() => null)) === text);
   const watcher = start(process.execPath, [...RULEGEN, "generate", "--watch"], { cwd: folder });
   try {
     await shows("one");
     writeFiles(folder, { "ruleset.spec.yaml": `${spec}typo: 1` });
-    await until("the error", () => watcher.outputSoFar().includes('unknown key "typo"'), 30);
+    await until("the error", () => watcher.outputSoFar().includes('unknown key "typo"'));
     writeFiles(folder, { "ruleset.spec.yaml": `${spec}module: {name: acme}`, "t/a.hbs": "{{module.name}}" });
     await shows("acme");
     writeFiles(folder, { "t/a.hbs": "three" });
     await shows("three");
     rmSync(join(folder, "ruleset.spec.yaml"));
-    await until("the missing spec", () => watcher.outputSoFar().includes("ruleset.spec.yaml: no such file"), 30);
+    await until("the missing spec", () => watcher.outputSoFar().includes("ruleset.spec.yaml: no such file"));
   } finally {
     watcher.child.kill("SIGINT");
   }

@@ -1,5 +1,5 @@
 /** Finds or installs the real Bazels. A Bazel that cannot be had is an error, never a reason to skip. */
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { homedir } from "node:os";
@@ -80,10 +80,11 @@ function findBazel(scratch: string): { bazel: string; debianPrefix?: string } {
 
 /** Shuts down every server that keeps its files in the scratch folder, and deletes the folder. */
 export function closeToolbox({ scratch }: Toolbox): void {
-  const pidFiles = execFileSync("find", [scratch, "-maxdepth", "8", "-name", "server.pid.txt"], { encoding: "utf8" });
-  for (const file of pidFiles.split("\n").filter(Boolean)) {
-    const pid = readFileSync(file, "utf8").trim();
+  // `find` fails if a running server deletes a folder under it, and still lists the rest.
+  const found = spawnSync("find", [scratch, "-maxdepth", "8", "-name", "server.pid.txt"], { encoding: "utf8" });
+  for (const file of found.stdout.split("\n").filter(Boolean)) {
     try {
+      const pid = readFileSync(file, "utf8").trim();
       // A sandboxed server recorded an id that means another process out here.
       if (execFileSync("ps", ["-ww", "-o", "args=", "-p", pid], { encoding: "utf8" }).includes(scratch))
         process.kill(Number(pid), "SIGKILL");

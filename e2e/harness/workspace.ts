@@ -1,4 +1,4 @@
-import { appendFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { dedent, emptyFolder, type Files, writeFiles } from "./files.js";
@@ -81,6 +81,7 @@ export class Workspace {
   /** Runs `bazel test` and returns a function from each label to its outcome, which throws for a test that did not run. */
   async test(...args: string[]): Promise<((label: string) => TestOutcome) & { result: Result }> {
     const eventFile = join(this.toolbox.scratch, "events.json");
+    rmSync(eventFile, { force: true });
     const flags = ["--keep_going", `--build_event_json_file=${eventFile}`, "--nozip_undeclared_test_outputs"];
     const result = await this.bazel("test", ...flags, ...args);
     const lines = existsSync(eventFile) ? readFileSync(eventFile, "utf8").trim().split("\n") : [];

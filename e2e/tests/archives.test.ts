@@ -34,10 +34,13 @@ const served = {
 };
 let inFlight = 0;
 let mostInFlight = 0;
+let firstRequest;
 const server = await serve(async (path) => {
   if (!path.startsWith("/registry")) {
     mostInFlight = Math.max(mostInFlight, ++inFlight);
-    await sleep(200);
+    firstRequest ??= Date.now();
+    // The first answers wait for company, which downloads made one by one would never bring.
+    while (mostInFlight <= 2 && Date.now() < firstRequest + 8000) await sleep(20);
     inFlight--;
   }
   return served[path];

@@ -165,7 +165,7 @@ register_toolchains("@python//:toolchain")`,
     declare(`interpreter = "no-such-python", on_failure = "${mode}"`);
     const outcome = await workspace.test("//:all");
     expect(passed(outcome("py"))).toMatch(/ran on \S+ None/);
-    expect(outcome.result.output).toMatch(/\/\/:c +SKIPPED/);
+    expect(outcome.result.stdout).toMatch(/\/\/:c +SKIPPED/);
     expect(outcome.result.output.includes("WARNING: @python: no-such-python is not on the PATH")).toBe(mode === "warn");
   });
 

@@ -29,7 +29,9 @@ afterAll(() => hosts.close());
 function declare(tags, files = {}, { target = workspace, ruleset = toolbox.ruleset } = {}) {
   const module = `${dependOnRuleset({ ...toolbox, ruleset })}${USE_EXTENSION}${dedent(tags)}\nuse_repo(bazel_binaries, "bazel_binaries")\n`;
   target.reset(outer(toolbox, { "MODULE.bazel": module, ...files }));
-  target.append(".bazelrc", `common --experimental_downloader_config=${config}\n`);
+  // Other test files put the same binary in the usual cache.
+  const cache = join(toolbox.scratch, "downloads-cache");
+  target.append(".bazelrc", `common --experimental_downloader_config=${config} --repository_cache=${cache}\n`);
 }
 
 /** Declares and builds the versions. Each binary is a stand-in that names the URL that it came from. */

@@ -41,7 +41,7 @@ beforeAll(() => {
 
         [
             commands(name + suffix, [command], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
-            for name, command in {"passes": "info release", "fails": "info no_such_key", "hangs": "run //:hangs"}.items()
+            for name, command in {"passes": "info release", "fails": "info no_such_key", "hangs": "run //:hangs", "stalls": "build //stalls"}.items()
             for suffix, tags in {"": [], "_unsandboxed": ["no-sandbox"]}.items()
         ]
         check("stubborn", startup_options = "--host_jvm_args=${MARK}", tags = ["manual"])
@@ -102,6 +102,12 @@ beforeAll(() => {
         `,
         {
           "data.txt": "",
+          "stalls/BUILD.bazel": 'load(":stall.bzl", "stall")\nstall(name = "stalls", tags = ["manual"])',
+          "stalls/stall.bzl": `
+            def _impl(ctx):
+                ctx.actions.run_shell(outputs = [ctx.outputs.out], command = "sleep 600")
+            stall = rule(_impl, outputs = {"out": "never"})
+          `,
           "a b/c d.txt": "",
           "MODULE.bazel.lock": STALE_LOCK,
           "bazel-child": { link: execroot },
@@ -169,7 +175,10 @@ describe("a test", () => {
 });
 
 describe("no child server is left", () => {
-  /** Notes each server's process id while the command runs, and returns those that outlive it. */
+  // A client has the mark too, but only as the value of --host_jvm_args.
+  const servers = () => processesWith(` ${MARK} `);
+
+  /** Waits to see that many servers while the command runs, and returns the ids of those that outlive it. */
   async function survivorsOf(running, expected, whenSeen = () => {}) {
     const seen = new Set();
     let hasEnded = false;
@@ -177,14 +186,13 @@ describe("no child server is left", () => {
       hasEnded = true;
     });
     await until(`${expected} servers`, async () => {
-      for (const pid of await processesWith(`${MARK} -`)) seen.add(pid);
+      for (const pid of await servers()) seen.add(pid);
       return seen.size >= expected || hasEnded;
     });
     expect(seen.size).toBeGreaterThanOrEqual(expected);
     await whenSeen();
     const result = await running;
-    const left = await processesWith(`${MARK} -`);
-    return { result, survivors: left.filter((pid) => seen.has(pid)) };
+    return { result, survivors: await servers() };
   }
 
   it("after a pass or a failure", async () => {
@@ -201,13 +209,14 @@ describe("no child server is left", () => {
     ]);
   });
 
+  // Not `run`: a Bazel client that gets the signal as its build ends drops it, and starts the program.
   it("after a timeout, which the JUnit file records", async () => {
     const { result, survivors } = await survivorsOf(
-      workspace.test("--test_timeout=8", "//:hangs", "//:hangs_unsandboxed"),
+      workspace.test("--test_timeout=8", "//:stalls", "//:stalls_unsandboxed"),
       2,
     );
     expect(survivors).toEqual([]);
-    for (const name of ["hangs", "hangs_unsandboxed"]) {
+    for (const name of ["stalls", "stalls_unsandboxed"]) {
       expect(logOf(result(name), "TIMEOUT")).toContain("it was interrupted");
       expect(junitCases(result(name).xml).join()).toContain(": failed");
     }
@@ -234,9 +243,8 @@ describe("no child server is left", () => {
   });
 
   it("and no folder resists deletion", async () => {
-    const found = await succeeds(
-      run("find", [workspace.outputBase, "-path", "*/_tmp/*", "-type", "d", "-path", "*/bit.*", "-print0"]),
-    );
+    const execroot = join(workspace.outputBase, "execroot");
+    const found = await succeeds(run("find", [execroot, "-path", "*/_tmp/*/bit.*", "-type", "d", "-print0"]));
     const folders = found.stdout.split("\0").slice(0, -1);
     expect(folders.length).toBeGreaterThan(10);
     expect(folders.filter((folder) => (statSync(folder).mode & 0o700) !== 0o700)).toEqual([]);

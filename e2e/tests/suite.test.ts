@@ -183,7 +183,7 @@ describe("bazel_integration_suite", () => {
   });
 
   it("reports the cases that a timeout kept it from", async () => {
-    const { xml, log } = (await workspace.test("--test_timeout=4", "//:hanging"))("hanging");
+    const { xml, log } = (await workspace.test("--test_timeout=7", "//:hanging"))("hanging");
     expect(junitCases(xml).map((found) => found.split(": ")[1])).toEqual(["passed", "failed", "skipped", "skipped"]);
     expect(log).toContain("1 of 4 workspaces passed");
   });

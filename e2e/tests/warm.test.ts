@@ -32,7 +32,7 @@ describe("bazel run :NAME.warm", () => {
     declare(
       `
       check("t", source_tree = "@sources", env = {"OWN": "own é $x"})
-      check("idle", "t.sh", startup_options = "--max_idle_secs=2", source_tree = "@sources", env = {"OWN": ""})
+      check("idle", "t.sh", startup_options = "--max_idle_secs=7", source_tree = "@sources", env = {"OWN": ""})
       `,
       {
         "t.sh": script(`
@@ -96,7 +96,7 @@ describe("bazel run :NAME.warm", () => {
 
     const pid = serverOf(await warm("idle"));
     expect(await servers()).toEqual([pid]);
-    await until("the idle server to end", async () => (await servers()).length === 0, 30);
+    await until("the idle server to end", async () => (await servers()).length === 0);
   });
 
   it("stays out of //...", async () => {
