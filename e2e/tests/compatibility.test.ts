@@ -250,6 +250,16 @@ describe("mistakes in a test's attributes", () => {
       "t: no Bazel is named. Give bazel_version or bazel_binary.",
     ],
     files_alone: ['check("t", workspace_path = None, workspace_files = [])', "t: workspace_files needs workspace_path"],
+    version_list: ['check("t", bazel_version = ["old"])', 't: bazel_version is ["old"]. Give one version'],
+    override_list: ['check("t", override_modules = ["a"])', 't: cannot override ["a"]. Give a dict'],
+    linked_suite: [
+      'bazel_integration_suite(name = "t", test_runner = "r", workspace_paths = ["a"], isolate = False)',
+      "t: a suite cannot have isolate = False",
+    ],
+    no_such_case: [
+      'sh_binary(name = "r", srcs = ["r.sh"])\nbazel_integration_suite(name = "t", bazel_version = "old", test_runner = "r", workspace_paths = ["a", "b"], extra_workspaces = ["c"])',
+      '"c" in extra_workspaces is no case of this test',
+    ],
     no_marker: [
       'check("t", workspace_path = "nowhere")',
       'the workspace "nowhere" has none of MODULE.bazel, REPO.bazel',
@@ -309,6 +319,9 @@ describe("mistakes in a test's attributes", () => {
         ...child("listed_by_glob/child"),
         ...child("linked/child", "", { common: { link: "../common" } }),
         "linked/common/BUILD.bazel": "",
+        "no_such_case/a/WORKSPACE": "",
+        "no_such_case/b/WORKSPACE": "",
+        "no_such_case/r.sh": "#!/bin/sh\n",
         "two_files/a": "",
         "two_files/b": "",
       }),

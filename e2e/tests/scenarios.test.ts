@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, inject, it } from "vitest";
 import { starlark } from "../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../harness/expectations.js";
 import { buildFile, child, outer } from "../harness/fixtures.js";
-import { run, succeeds } from "../harness/process.js";
+import { fails, run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -74,6 +74,7 @@ NAMES = ${starlark(OUR_NAMES)}
 commands("names", ["x"], bazel_binary = "prints_variables", data = ["stale.golden"],
     env = {name: "mine" for name in NAMES} | {"names": "$(rootpath stale.golden)"})
 scenario("step_names", [step.bazel("x")], bazel_binary = "prints_variables", env = {name: "mine" for name in NAMES})
+scenario("conflict", [step.write("a", "a"), step.file("a", golden = ":shared.golden"), step.file("WORKSPACE", golden = ":shared.golden")], tags = ["manual"])
 commands("bytes", ["run //:bytes"])
 commands("order", ["x"], bazel_binary = "alternates_streams")
 scenario("step_order", [step.bazel("x")], bazel_binary = "alternates_streams")
@@ -88,6 +89,7 @@ ${Object.entries(FAILURES)
           '#!/usr/bin/env bash\n[[ $1 == x ]] || exit\nfor n in {1..500}; do printf "out "; echo $n; echo "err $n" >&2; done\n',
         "awkward.golden": AWKWARD,
         "mended.golden": "mended in two words",
+        "shared.golden": "",
         "stale.golden": "old\n",
         "sp ace é/WORKSPACE": "",
         ...child(
@@ -165,5 +167,13 @@ ${Object.entries(FAILURES)
     await succeeds(workspace.bazel("run", "//:golden.warm", "--", "--update_goldens"));
     expect(workspace.read("stale.golden")).toBe("new\n");
     passed((await workspace.test("//:golden"))("golden"));
+  });
+
+  it("refuses to give one golden file two contents, and warns of a misspelt flag", async () => {
+    const output = await fails(
+      workspace.bazel("run", "//:conflict.warm", "--", "--update_goldens", "--update-goldens"),
+    );
+    expect(output).toContain("expected: one content for shared.golden");
+    expect(output).toContain("ignores '--update-goldens'");
   });
 });

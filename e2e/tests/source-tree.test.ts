@@ -1,7 +1,7 @@
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, inject, it } from "vitest";
-import { failed, passed } from "../harness/expectations.js";
-import { remove } from "../harness/files.js";
+import { failed, junitCases, passed } from "../harness/expectations.js";
+import { remove, writeFiles } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../harness/fixtures.js";
 import { fails, run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
@@ -28,6 +28,7 @@ const ODD_NAMES = [
 const IN_TREE = 'source_tree = "@sources", workspace_path = "examples/user"';
 
 describe("source_tree", () => {
+  const elsewhere = `${toolbox.scratch}/elsewhere`;
   const testUser = async () => {
     const outcome = await workspace.test("--repo_env=BIT_REPO_DEBUG=1", "//:user");
     return { ...outcome("user"), refetched: outcome.result.output.includes("@sources: [1/2] listing") };
@@ -68,10 +69,15 @@ describe("source_tree", () => {
       "odd/debug.log": "",
       "odd/dist/out": { link: `${workspace.outputBase}/execroot` },
       "odd/external": { link: "dist/out/../external" },
+      "odd/prefixed/bin": { link: `${elsewhere}/base/execroot/_main/bin` },
+      "odd/built.json": { link: "prefixed/bin/built.json" },
+      "odd/to_outside": { link: `${elsewhere}/file` },
+      "odd/to_excluded": { link: "../docs/page.md" },
       "docs/page.md": "",
       ".git/HEAD": "",
       "odd/node_modules/x/index.js": "",
     });
+    writeFiles(elsewhere, { file: "", "base/DO_NOT_BUILD_HERE": "", "base/execroot/_main/bin/built.json": "" });
     await succeeds(run("mkfifo", [workspace.path("odd/pipe")]));
     // The first build adds the lockfile and the bazel-* links to the tree.
     await succeeds(workspace.bazel("build", "//:user"));
@@ -84,7 +90,7 @@ describe("source_tree", () => {
       .split("\0")
       .slice(0, -1)
       .map((path) => path.slice(2));
-    const odd = [...ODD_NAMES, "run.sh", "linked/BUILD.bazel", "linked/defs.bzl"];
+    const odd = [...ODD_NAMES, "run.sh", "linked/BUILD.bazel", "linked/defs.bzl", "to_outside", "to_excluded"];
     expect(files.filter((path) => path.startsWith("odd/")).sort()).toEqual(odd.map((name) => `odd/${name}`).sort());
     expect(files).toEqual(
       expect.arrayContaining(["rules/defs.bzl", "examples/user/BUILD.bazel", "examples/extra/BUILD.bazel"]),
@@ -116,6 +122,14 @@ describe("source_tree", () => {
     await succeeds(workspace.bazel("build", "//:user"));
     passed(await testUser());
   });
+
+  it.each([`${elsewhere}/file`, workspace.path("docs/page.md")])(
+    "drops a link whose file goes away: %#",
+    async (file) => {
+      remove(file);
+      await succeeds(workspace.bazel("build", "//:user"));
+    },
+  );
 
   it("lists the workspaces when workspace_path is none of them", async () => {
     expect(await fails(workspace.bazel("build", "//:lost"))).toMatch(
@@ -187,6 +201,7 @@ describe("overrides", () => {
     expect(failed(outcome("misnamed")).match(/never used the override of \w+/g)).toEqual([
       "never used the override of outre",
     ]);
+    expect(junitCases(outcome("misnamed").xml)).toEqual(["overrides: failed"]);
   });
 
   it("fail for a module whose override the child displaced", () => {

@@ -17,7 +17,8 @@ function suiteCase(path, name, targets = "") {
     name,
     "MODULE.bazel": `bazel_dep(name = "parent")\nlocal_path_override(module_name = "parent", path = "${up}")\nuse_repo_rule("@parent//:peek.bzl", "peek")(name = "peeked")
 use_repo(use_extension("@parent//:peek.bzl", "peeking"), "by_extension")
-use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "new_local_repository")(name = "unchanged", path = "${toolbox.ruleset}/docs", build_file_content = "filegroup(name = 'docs')")`,
+use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "new_local_repository")(name = "unchanged", path = "${toolbox.ruleset}/docs", build_file_content = "filegroup(name = 'docs')")
+bazel_dep(name = "packed")`,
     "WORKSPACE.bzlmod": "",
   });
 }
@@ -83,6 +84,10 @@ describe("bazel_integration_suite", () => {
 
         default_test_runner(name = "loads", bazel_cmds = ["query //:BUILD.bazel"])
         bazel_integration_suite(name = "registries", bazel_version = "new", test_runner = ":loads", source_tree = "@sources", tags = [], workspace_paths = ["sound", "unsound"])
+        sh_binary(name = "looks_around", srcs = ["looks_around.sh"])
+        bazel_integration_suite(name = "apart", bazel_binary = "prints_flags", test_runner = ":looks_around", extra_workspaces = ["examples/d d"], ${ALL})
+        bazel_integration_suite(name = "globbed", bazel_binary = "prints_flags", test_runner = ":looks_around", tags = [], extra_workspaces = ["plain/shared"],
+            workspace_paths = ["plain/one", "plain/one/inner", "plain/two", "plain/shared"])
         sh_binary(name = "hangs", srcs = ["hangs.sh"])
         bazel_integration_suite(name = "hanging", bazel_binary = "prints_flags", test_runner = ":hangs", ${ALL})
 
@@ -98,12 +103,26 @@ describe("bazel_integration_suite", () => {
       `),
       "runner.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
+        mkdir "$TEST_TMPDIR/packed"
+        echo 'module(name = "packed")' >"$TEST_TMPDIR/packed/MODULE.bazel"
+        echo "filegroup(name = '$(cat name)')" >"$TEST_TMPDIR/packed/BUILD"
+        tar -C "$TEST_TMPDIR/packed" -cf "$TEST_TMPDIR/packed.tar" .
+        cat >>MODULE.bazel <<END
+
+        archive_override(
+            module_name = "packed",
+            urls = ["file://$TEST_TMPDIR/packed.tar"],
+        )
+        use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")(name = "downloaded", url = "file://$TEST_TMPDIR/packed.tar")
+        END
+        # This comes first, because a server may notice a new fetch only in its second command.
+        names=$("$BIT_BAZEL_BINARY" query @peeked//:all + @by_extension//:all + @packed//:all + @downloaded//:all)
+        [[ $(cut -d: -f2 <<<"$names" | sort -u) == "$(cat name)" ]]
         echo "server $("$BIT_BAZEL_BINARY" info server_pid)"
         bin=$("$BIT_BAZEL_BINARY" info bazel-bin)
         for leftover in litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter" "$bin"/*.txt bazel-bin; do test ! -e "$leftover"; done
         touch litter ../litter "$PWD.scratch" "$TEST_TMPDIR/litter"
         "$BIT_BAZEL_BINARY" test //... @parent//... @unchanged//:docs
-        [[ $("$BIT_BAZEL_BINARY" query @peeked//:all + @by_extension//:all | cut -d: -f2 | sort -u) == "$(cat name)" ]]
       `),
       "project/MODULE.bazel": 'module(name = "parent")',
       "project/.bazelignore": "a\nexamples",
@@ -115,6 +134,20 @@ describe("bazel_integration_suite", () => {
         peek = repository_rule(_impl)
         peeking = module_extension(lambda _: peek(name = "by_extension"))
       `,
+      "looks_around.sh": script(`
+        for leftover in litter "$TEST_UNDECLARED_OUTPUTS_DIR/litter"; do test ! -e "$leftover"; touch "$leftover"; done
+        if ps -A -o args= | grep -x 'sleep 654'; then exit 1; fi
+        sleep 654 >/dev/null 2>&1 &
+        cd "$BIT_WORKSPACE_DIR/$(sed 's|[^/][^/]*|..|g' <<<"$BIT_SUITE_CASE")"
+        echo "$BIT_SUITE_CASE sees" $(find . -type f -name name -exec awk 1 {} + | sort)
+      `),
+      "project/name": "parent",
+      ...Object.fromEntries(
+        ["one", "one/inner", "two", "shared"].flatMap((path) => [
+          [`plain/${path}/WORKSPACE`, ""],
+          [`plain/${path}/name`, path],
+        ]),
+      ),
       "hangs.sh": script('if [[ $(cat "$BIT_WORKSPACE_DIR/name") == b ]]; then sleep 600; fi\n'),
       ...withRegistry("sound", "1.0"),
       ...withRegistry("unsound", "not a version"),
@@ -143,6 +176,8 @@ describe("bazel_integration_suite", () => {
       "//:cached_downloads",
       "//:overridden",
       "//:registries",
+      "//:apart",
+      "//:globbed",
     );
   });
 
@@ -161,6 +196,23 @@ describe("bazel_integration_suite", () => {
     expect(workspace.read("bazel-testlogs/suite/test.outputs/cases/examples/broken/testlogs/bad/test.log")).toContain(
       "b is broken",
     );
+  });
+
+  it("gives a case real copies of its parent and of extra_workspaces, and no other case's files or processes", () => {
+    const seen = (name) => passed(outcome(name)).match(/^.* sees .*$/gm);
+    expect(seen("apart")).toEqual([
+      "a sees a d parent",
+      "examples/broken sees b d parent",
+      "examples/deep/er/c sees c d parent",
+      "examples/d d sees d parent",
+    ]);
+    expect(workspace.read("bazel-testlogs/apart/test.outputs/cases/examples/d d/litter")).toBe("");
+    expect(seen("globbed")).toEqual([
+      "plain/one sees one one/inner shared",
+      "plain/one/inner sees one one/inner shared",
+      "plain/two sees shared two",
+      "plain/shared sees shared",
+    ]);
   });
 
   it("gives each case fresh overrides, and leaves other workspaces in a shared output root alone", () => {

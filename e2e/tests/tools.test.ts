@@ -36,9 +36,14 @@ describe("under bazel run", () => {
 
   it("lists the packages, and deletes them so that Bazel stops loading them", async () => {
     workspace.reset({ ...outer(toolbox, {}), ...TREE, ".bazelignore": ".git\r\nignored [x]\r\n", ".bazelrc": "" });
+    workspace.write({
+      "examples/a b/dist/bin": { link: "/gone/execroot/_main/bazel-out/k8/bin" },
+      "examples/a b/own/bin": { link: "/gone/bin" },
+    });
     expect((await succeeds(tool("find_child_workspace_packages"))).stdout).toBe(`${PACKAGES.join("\n")}\n`);
     expect((await succeeds(tool("remove_child_wksp_bazel_symlinks"))).stdout.trim().split("\n").sort()).toEqual([
       "Removed examples/a b/bazel-loop",
+      "Removed examples/a b/dist/bin",
       "Removed examples/a b/nested/bazel-out",
     ]);
     expect(existsSync(workspace.path("bazel-bin"))).toBe(true);

@@ -32,6 +32,7 @@ describe("bazel run :NAME.warm", () => {
     declare(
       `
       check("t", source_tree = "@sources", env = {"OWN": "own é $x"})
+      check("background", bazel_binary = "background.sh", source_tree = "@sources")
       check("idle", "t.sh", startup_options = "--max_idle_secs=7", source_tree = "@sources", env = {"OWN": ""})
       `,
       {
@@ -43,6 +44,7 @@ describe("bazel run :NAME.warm", () => {
           sleep "\${1:-0}"
           "$BIT_BAZEL_BINARY" build //:hello
         `),
+        "background.sh": script("if [[ $# == 0 ]]; then sleep 765 & fi\n"),
         "project/WORKSPACE": "",
         ...child("project/child"),
       },
@@ -97,6 +99,11 @@ describe("bazel run :NAME.warm", () => {
     const pid = serverOf(await warm("idle"));
     expect(await servers()).toEqual([pid]);
     await until("the idle server to end", async () => (await servers()).length === 0);
+  });
+
+  it("ends what the runner left in the background", async () => {
+    expect((await succeeds(warm("background"))).stdout).toContain("its output is still open");
+    expect(await processesWith("sleep 765")).toEqual([]);
   });
 
   it("stays out of //...", async () => {

@@ -8,7 +8,7 @@ const runner = attr.label({
 
 const whichBazel = {
   bazel_version: attr.string({ doc: "A version that `bazel_binaries` declares. Give this or `bazel_binary`." }),
-  bazel_binary: attr.label({ doc: "Any one-file target or executable to run as Bazel." }),
+  bazel_binary: attr.label({ doc: "Any one-file target or executable to run as Bazel. It wins over `bazel_version`." }),
 };
 
 export const binaries = attr.any({
@@ -45,7 +45,7 @@ const settings = {
     doc: "A `source_tree` repository that supplies the files. Workspace paths are then relative to its root.",
   }),
   extra_workspaces: attr.string_list({
-    doc: "Other workspaces in `source_tree` that the child needs. The rest are left out.",
+    doc: "Other workspaces in `source_tree`, or other cases of a suite, that the child needs. The rest are left out.",
     default: [],
   }),
   override_modules: attr.string_keyed_label_dict({
@@ -60,7 +60,7 @@ const settings = {
   tune: attr.bool({ doc: "Whether to tune the child's JVM for a short life.", default: true }),
 };
 
-const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args`, `flaky` and `shard_count`.";
+const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args` and `flaky`.";
 
 export const bazelIntegrationTest = macro({
   name: "bazel_integration_test",
@@ -114,7 +114,7 @@ export const bazelIntegrationSuite = macro({
   doc: `Runs the runner once for each of many workspaces, all on one child server.
 
 Every workspace is a test case, and all run even after one fails. \`shard_count\` splits them. \`--test_filter\` takes
-a workspace's path or an extended regular expression.`,
+a workspace's path or an extended regular expression. The runner gets that path in \`BIT_SUITE_CASE\`.`,
   attrs: {
     test_runner: runner,
     workspace_paths: attr.string_list({ doc: "The child workspaces, relative to this package.", mandatory: true }),

@@ -30,7 +30,7 @@ def bazel_integration_suite(
     """Runs the runner once for each of many workspaces, all on one child server.
 
     Every workspace is a test case, and all run even after one fails. `shard_count` splits them. `--test_filter` takes
-    a workspace's path or an extended regular expression.
+    a workspace's path or an extended regular expression. The runner gets that path in `BIT_SUITE_CASE`.
 
     Args:
         name: A unique name for this target.
@@ -38,7 +38,7 @@ def bazel_integration_suite(
             `BIT_WORKSPACE_DIR`.
         workspace_paths: The child workspaces, relative to this package.
         bazel_version: A version that `bazel_binaries` declares. Give this or `bazel_binary`.
-        bazel_binary: Any one-file target or executable to run as Bazel.
+        bazel_binary: Any one-file target or executable to run as Bazel. It wins over `bazel_version`.
         workspace_files: The child's files, and any of the parent's that it reaches. Default: a glob of the
             workspace.
         tags: Replaces the default tags.
@@ -54,16 +54,19 @@ def bazel_integration_suite(
         cache: An `integration_testing_archives` repository. The child finds its downloads offline.
         source_tree: A `source_tree` repository that supplies the files. Workspace paths are then relative to
             its root.
-        extra_workspaces: Other workspaces in `source_tree` that the child needs. The rest are left out.
+        extra_workspaces: Other workspaces in `source_tree`, or other cases of a suite, that the child needs.
+            The rest are left out.
         override_modules: Modules that the child gets from a tar or zip archive built here. A single top folder
             is stripped.
         override_repositories: The same for the repositories of a WORKSPACE child.
         size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
-        **kwargs: Attributes that all tests have, such as `args`, `flaky` and `shard_count`.
+        **kwargs: Attributes that all tests have, such as `args` and `flaky`.
     """
     if type(workspace_paths) != "list" or not workspace_paths:
         fail("{}: workspace_paths is {}. Give a list with at least one workspace.".format(name, repr(workspace_paths)))
+    if not kwargs.get("isolate", True):
+        fail("{}: a suite cannot have isolate = False, as it moves each case to one folder. Remove it, or use bazel_integration_test.".format(name))
     declare_test(
         suite = True,
         name = name,

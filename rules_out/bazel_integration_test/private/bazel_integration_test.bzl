@@ -37,7 +37,7 @@ def bazel_integration_test(
         test_runner: The executable that drives the child Bazel. It gets `BIT_BAZEL_BINARY` and
             `BIT_WORKSPACE_DIR`.
         bazel_version: A version that `bazel_binaries` declares. Give this or `bazel_binary`.
-        bazel_binary: Any one-file target or executable to run as Bazel.
+        bazel_binary: Any one-file target or executable to run as Bazel. It wins over `bazel_version`.
         workspace_path: The child workspace, relative to this package. Without it the runner gets an empty,
             writable folder.
         workspace_files: The child's files, and any of the parent's that it reaches. Default: a glob of the
@@ -55,14 +55,15 @@ def bazel_integration_test(
         cache: An `integration_testing_archives` repository. The child finds its downloads offline.
         source_tree: A `source_tree` repository that supplies the files. Workspace paths are then relative to
             its root.
-        extra_workspaces: Other workspaces in `source_tree` that the child needs. The rest are left out.
+        extra_workspaces: Other workspaces in `source_tree`, or other cases of a suite, that the child needs.
+            The rest are left out.
         override_modules: Modules that the child gets from a tar or zip archive built here. A single top folder
             is stripped.
         override_repositories: The same for the repositories of a WORKSPACE child.
         size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
         isolate: Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.
-        **kwargs: Attributes that all tests have, such as `args`, `flaky` and `shard_count`.
+        **kwargs: Attributes that all tests have, such as `args` and `flaky`.
     """
     if workspace_files != None and workspace_path == None:
         fail("{}: workspace_files needs workspace_path, to say which folder is the workspace. Add it.".format(name))

@@ -39,6 +39,8 @@ def _bazel_for(name, version, binaries):
 def _overrides(name, modules, repositories):
     overrides = {}
     for flag, archives in [("--override_module", modules), ("--override_repository", repositories)]:
+        if type(archives) != "dict":
+            fail("{}: cannot override {}. Give a dict from each name to its archive.".format(name, repr(archives)))
         for overridden, archive in archives.items():
             if not overridden or " " in overridden or "=" in overridden:
                 fail("{}: cannot override {}. Give the name of a module or repository.".format(name, repr(overridden)))
@@ -78,12 +80,14 @@ def declare_test(
     """
     if not bazel_version and not bazel_binary:
         fail("{}: no Bazel is named. Give bazel_version or bazel_binary.".format(name))
+    if bazel_version and type(bazel_version) not in ("string", "Label"):
+        fail("{}: bazel_version is {}. Give one version; bazel_integration_tests takes several.".format(name, repr(bazel_version)))
     startup_options = kwargs["startup_options"]
     if type(startup_options) == "string" and shell_words.split(startup_options) == None:
         fail("{}: startup_options {} has an unclosed quote. Close it.".format(name, repr(startup_options)))
     if kwargs["source_tree"] and (workspace_files != None or not workspace_paths):
         fail("{}: with source_tree, give workspace_path and no workspace_files.".format(name))
-    if kwargs["extra_workspaces"] and not kwargs["source_tree"]:
+    if kwargs["extra_workspaces"] and not kwargs["source_tree"] and len(workspace_paths) < 2:
         fail("{}: extra_workspaces needs source_tree. Add it, or list those files in workspace_files.".format(name))
 
     scans = [] if kwargs["source_tree"] else [scan_workspace(path) for path in workspace_paths]

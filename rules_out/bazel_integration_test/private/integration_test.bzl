@@ -5,6 +5,7 @@
 load(":copy_plan.bzl", "copy_plan")
 load(":entry_script.bzl", "assignments", "entry_script", "package_short_path", "runfiles_of", "runfiles_path")
 load(":providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "ScenarioInfo", "SourceTreeInfo")
+load(":relative_paths.bzl", "relative_paths")
 load(":test_inputs.bzl", "test_inputs")
 
 _NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
@@ -77,6 +78,16 @@ def _staging_settings(ctx, inputs, bazel, runfiles):
         "linked": copy_plan(linked, copied + left_out),
     }
 
+def _private_cases(ctx, inputs):
+    """The workspaces that a suite stages only for their own case, and for those nested in them."""
+    shared = inputs.shared + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
+    needed = {folder: None for path in shared for folder in relative_paths.ancestors(path) + [path]}
+    cases = {workspace: None for workspace in inputs.workspaces if ctx.attr.suite}
+
+    # Without a tree, a workspace has all the files below it, so a case nested in it comes and goes with it.
+    is_nested = lambda case: not ctx.attr.source_tree and any([folder in cases for folder in relative_paths.ancestors(case)])
+    return [case for case in cases if case not in needed and not is_nested(case)]
+
 def _executable_name(ctx, inputs):
     """In the runfiles, the executable would hide a folder that has the test's name."""
     own = runfiles_path(ctx, package_short_path(ctx.label) + ctx.label.name)
@@ -114,6 +125,7 @@ def _integration_test_impl(ctx):
         "main_repository": ctx.workspace_name,
         "overrides": overrides,
         "own_env": [key + "=" + value for key, value in env.items()],
+        "private_cases": _private_cases(ctx, inputs),
         "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
         "runner_edits": ScenarioInfo in ctx.attr.test_runner,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",

@@ -23,7 +23,7 @@ exec_with_environment() {
 # The settings. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads=''
-workspaces=() case_names=() copied=() linked=() invented=() inherited_names=() own_env=() fallback_registries=()
+workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=() fallback_registries=()
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry.
 overrides=() cached_downloads=() distdir_links=() registry_links=()
 configure
@@ -201,9 +201,6 @@ link_manifest() {
   done
 }
 
-# The name of each folder on the way to a suite's workspace.
-readonly CASE_FOLDER=bit-case
-
 # empty_except FOLDER PATH: deletes all but the folders that lead to PATH. A server restarts if its workspace is
 # deleted, even when it is made again.
 empty_except() {
@@ -237,10 +234,14 @@ copy_runfiles() {
   done
 }
 
+# copy_inputs PATH: copies what the workspace at PATH needs.
 copy_inputs() {
+  local chosen
   if [[ $isolate ]]; then
-    copy_runfiles -L "${copied[@]}"
-    copy_runfiles -P "${linked[@]}"
+    choose_inputs "$1" "${copied[@]}"
+    copy_runfiles -L "${chosen[@]}"
+    choose_inputs "$1" "${linked[@]}"
+    copy_runfiles -P "${chosen[@]}"
   else
     copy_into -P "$state/files" "$runfiles_dir"/*
   fi
@@ -258,17 +259,53 @@ stage_workspace() {
     # Without a sandbox the runfiles outlive the run, so these get a tree of their own, if only of links.
     empty_except "$state/files" "$path"
     mkdir -p "$state/files/$path"
-    if [[ $1 ]]; then copy_inputs; fi
+    if [[ $1 ]]; then copy_inputs "$1"; fi
     export BIT_WORKSPACE_DIR=$state/files/$path
   else
     export BIT_WORKSPACE_DIR=$runfiles_dir/$path BIT_STAGING_DIR=$runfiles_dir
   fi
 }
 
-# A server is tied to one workspace path, so every case of a suite is moved to the same folder. The folders above it
-# are filled with links to what lies above the case, so that `../..` means what it did.
+# The name of each folder on the way to a suite's workspace.
+readonly CASE_FOLDER=bit-case
+
+# choose_inputs WORKSPACE PATH...: sets `chosen` to paths that cover the same files, without the suite's other cases.
+choose_inputs() {
+  local other others=$'\n'
+  for other in "${private_cases[@]}"; do
+    if [[ $1/ != "$other"/* ]]; then others+=$other$'\n'; fi
+  done
+  chosen=()
+  if [[ $others == $'\n' ]]; then chosen=("${@:2}"); else choose_all_but_others "${@:2}"; fi
+}
+
+choose_all_but_others() {
+  local path entries
+  for path in "$@"; do
+    if [[ $others == *$'\n'"$path"$'\n'* ]]; then
+      continue
+    elif [[ $others == *$'\n'"$path"/* ]]; then
+      entries=("$runfiles_dir/$path"/*)
+      choose_all_but_others "${entries[@]#"$runfiles_dir/"}"
+    elif ! is_in_other_case "$path"; then
+      chosen+=("$path")
+    fi
+  done
+}
+
+is_in_other_case() {
+  local folder=$1
+  while [[ $folder == */* ]]; do
+    folder=${folder%/*}
+    if [[ $others == *$'\n'"$folder"$'\n'* ]]; then return; fi
+  done
+  return 1
+}
+
+# A server is tied to one workspace path, so every case of a suite is moved to the same folder. What lies above the case
+# moves to the folders above that one, so that `../..` means what it did.
 stage_case() {
-  local path=$1 slot='' workspace depth slashes level
+  local path=$1 slot='' workspace depth slashes level name entries
   for workspace in "${workspaces[@]}"; do
     slashes=${workspace//[^\/]/}/
     depth=${slashes//\//$CASE_FOLDER/}
@@ -278,19 +315,20 @@ stage_case() {
   empty_except "$state/slot" "$slot"
   remove_paths "$state/files"
   mkdir -p "$state/slot/$slot"
-  copy_inputs
+  copy_inputs "$path"
 
   export BIT_WORKSPACE_DIR=$state/slot/$slot
-  path=$state/files/$path
-  mv "$path"/* "$BIT_WORKSPACE_DIR/"
-  rmdir "$path"
-  ln -s "$BIT_WORKSPACE_DIR" "$path"
   level=$BIT_WORKSPACE_DIR
-  while [[ $path != "$state/files" ]]; do
-    path=${path%/*} level=${level%/*}
+  path=$state/files/$path
+  while true; do
+    entries=("$path"/*)
+    if ((${#entries[@]})); then mv "${entries[@]}" "$level/"; fi
     # Keeps a parent's `//...` from finding the case a second time.
-    if is_workspace "$path"; then printf '\n%s\n' "$CASE_FOLDER" >>"$path/.bazelignore"; fi
-    ln -s "$path"/* "$level/"
+    if [[ $level != "$BIT_WORKSPACE_DIR" ]] && is_workspace "$level"; then printf '\n%s\n' "$CASE_FOLDER" >>"$level/.bazelignore"; fi
+    [[ $path != "$state/files" ]] || break
+    rmdir "$path"
+    name=${path##*/} path=${path%/*} level=${level%/*}
+    ln -s "$CASE_FOLDER" "$level/$name"
   done
 }
 
@@ -416,10 +454,15 @@ require_used_overrides() {
       exit_code=1
     fi
   done
+  # The runner's own report says that all went well.
+  if [[ $exit_code != 0 && ! $is_suite ]]; then
+    junit_case overrides 0 failed "the child never used an override" "$state/logs/runner"
+    junit_write "$XML_OUTPUT_FILE" "$label"
+  fi
 }
 
-own_startup_options=() jvm_options=() repository_flags=()
-is_bazel='' logs_downloads='' idle_seconds=''
+own_startup_options=() jvm_options=() repository_flags=() refetch_flags=()
+is_bazel='' has_bzlmod='' logs_downloads='' idle_seconds=''
 
 # Asks away from the test's folders, where a stand-in for Bazel might record the question.
 bazel_version() {
@@ -491,6 +534,7 @@ choose_options() {
     # This picks the serial collector unless the user names another; naming it would then be an error.
     if [[ $tune ]]; then jvm_options+=(-XX:+NeverActAsServerClassMachine -Xmn64m -XX:-UsePerfData); fi
   fi
+  if [[ ${BASH_REMATCH[1]} != [0-5] ]]; then has_bzlmod=yes; fi
   if [[ ${BASH_REMATCH[1]} != [0-6] ]]; then offer_registry; fi
   take_shortcuts
 }
@@ -514,7 +558,7 @@ write_launcher() {
     assignment default_startup_options "${startup_options:-$BIT_STARTUP_OPTIONS}"
     assignment own_startup_options "${own_startup_options[@]}"
     assignment jvm_options "${jvm_options[@]}"
-    assignment repository_flags "${repository_flags[@]}" "${override_flags[@]}"
+    assignment repository_flags "${repository_flags[@]}" "${override_flags[@]}" "${refetch_flags[@]}"
     printf '}\nsource %q\n' "$runfiles_dir/$launcher"
   } >"$state/bin/$1"
   chmod +x "$state/bin/$1"
@@ -600,31 +644,62 @@ save_logs() {
   done
 }
 
-# is_under_test OUTPUT_BASE REPOSITORY: whether the test's own files, and not a registry's, could define the repository.
+# Prints each module that the last run took from an archive or from git, or * for one whose name it computed.
+overridden_modules() {
+  local word call=''
+  [[ -f $state/module_files ]] || return 0
+  { grep -a -o -E -e "[a-z_]+_override|module_name *= *[\"']?[a-z0-9._-]*" "$state/module_files" || true; } |
+    while IFS= read -r word; do
+      case $call:$word in
+        archive_override:module_name*[\"\']* | git_override:module_name*[\"\']*) echo "${word#*[\"\']}" ;;
+        archive_override:module_name* | git_override:module_name*) echo '*' ;;
+      esac
+      call=$word
+    done
+}
+
+# is_under_test OUTPUT_BASE REPOSITORY OVERRIDDEN_MODULES: whether the test's own files, and not a registry's, could
+# define the repository.
 is_under_test() {
-  local module=${2%%[~+]*} separator=${2//[^~+]/}
+  local module=${2%%[~+]*} separator=${2//[^~+]/} overridden=$'\n'$3$'\n'
   case $2 in
     _main[~+]* | +*) ;;
     bazel_tools[~+]* | rules_java[~+]*_config_repo) return 1 ;;
-    *[~+]*[~+]*) [[ $(readlink "$1/external/$module${separator:0:1}") == "$state"/* ]] ;;
-    *[~+]* | bazel_tools | internal_platforms_do_not_use | rules_java_builtin | remote*jdk*_config_repo) return 1 ;;
+    *[~+]*)
+      [[ $overridden == *$'\n'"$module"$'\n'* || $overridden == *'*'* ]] ||
+        [[ ${#separator} != 1 && $(readlink "$1/external/$module${separator:0:1}") == "$state"/* ]]
+      ;;
+    bazel_tools | internal_platforms_do_not_use | rules_java_builtin | remote*jdk*_config_repo) return 1 ;;
     local_config_cc* | local_config_platform | local_config_sh | local_config_xcode | local_jdk) return 1 ;;
   esac
 }
 
-# Leaves a server that is used again with nothing that the last run built. Without its marker, a repository is fetched
-# again once its rule has been staged again, even if that rule reads the workspace without telling Bazel.
 forget_outputs() {
-  local base marker name doomed
-  find_output_bases
+  local base doomed=()
+  for base in "${output_bases[@]}"; do doomed+=("$base"/execroot/*/bazel-out/*); done
+  if ((${#doomed[@]})); then remove_paths "${doomed[@]}"; fi
+}
+
+# It takes three things to have a running server fetch a repository again and read the result: no marker, no files, and
+# a reason to look. A WORKSPACE file that was staged again is one. Under bzlmod it is a change in --repo_env.
+forget_repositories() {
+  local base marker name overridden doomed=()
+  overridden=$(overridden_modules)
   for base in "${output_bases[@]}"; do
-    doomed=("$base"/execroot/*/bazel-out/*)
     for marker in "$base"/external/@*.marker; do
       name=${marker##*/@}
-      if is_under_test "$base" "${name%.marker}"; then doomed+=("$marker"); fi
+      name=${name%.marker}
+      is_under_test "$base" "$name" "$overridden" || continue
+      doomed+=("$marker")
+      if [[ ! -L $base/external/$name ]]; then doomed+=("$base/external/$name"); fi
     done
-    if ((${#doomed[@]})); then remove_paths "${doomed[@]}"; fi
   done
+  if ((${#doomed[@]})); then
+    echo "$run_id" >"$state/fetch_id"
+    remove_paths "${doomed[@]}"
+  fi
+  : >"$state/module_files"
+  if [[ $has_bzlmod && -f $state/fetch_id ]]; then refetch_flags=("--repo_env=BIT_FETCH_ID=$(<"$state/fetch_id")"); fi
 }
 
 # A download that one run cached would let the next pass with a wrong URL.
@@ -655,13 +730,47 @@ restart_if_registries_differ() {
 # forget_last_run PATH: once the workspace at PATH is staged, leaves a reused server nothing that could sway the verdict.
 forget_last_run() {
   [[ $is_suite || $is_warm ]] || return 0
+  find_output_bases
   forget_outputs
+  forget_repositories
   forget_downloads
   restart_if_registries_differ "$1"
 }
 
 remember_this_run() {
   if [[ $is_suite || $is_warm ]]; then staged_registries "$1" >>"$state/registries"; fi
+}
+
+# Tells one run of the runner from every other. Its processes have it in their environment.
+run_id=''
+
+processes_of_this_run() {
+  if [[ -d /proc/self ]]; then
+    printf '%s\0' /proc/[0-9]*/environ | xargs -0 grep -a -l -s -F -e "BIT_RUN_ID=$run_id" | cut -d / -f 3
+  else
+    ps -A -E -ww -o pid=,args= | awk -v id="$run_id" 'index($0, "BIT_RUN_ID=" id) { print $1 }'
+  fi
+}
+
+# Ends what the runner left in the background, as Bazel does after a test, but for the servers.
+end_leftover_processes() {
+  local base pid servers=' '
+  [[ $run_id && ($is_suite || $is_warm) ]] || return 0
+  find_output_bases
+  for base in "${output_bases[@]}"; do servers+="$(cat "$base/server/server.pid.txt" 2>/dev/null || true) "; done
+  for pid in $(processes_of_this_run || true); do
+    if [[ $servers != *" $pid "* ]]; then kill -KILL "$pid" 2>/dev/null || true; fi
+  done
+  run_id=''
+}
+
+# remove_all_but NAME...: clears the current folder of what a runner added.
+remove_all_but() {
+  local entry IFS=/
+  local kept="/$*/"
+  for entry in *; do
+    if [[ $kept != */"$entry"/* ]]; then remove_paths "$entry"; fi
+  done
 }
 
 suite_xml='' running_case='' case_started=0 failed_cases=()
@@ -682,13 +791,17 @@ note_own_variables() {
 run_runner() {
   local index=$1 logs_folder=child failed=''
   shift
-  install_launcher
+  run_id=$$-$index-$RANDOM$RANDOM.
   stage_workspace "${workspaces[index]}"
   forget_last_run "${workspaces[index]}"
+  install_launcher
+  bit_environment+=("BIT_RUN_ID=$run_id")
   capture "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
+  unset "bit_environment[$((${#bit_environment[@]} - 1))]"
+  end_leftover_processes
   remember_this_run "${workspaces[index]}"
   if ((exit_code == 0)); then require_used_overrides; fi
-  if [[ $is_suite ]]; then logs_folder=cases/${case_names[index]//../up}; fi
+  if [[ $is_suite ]]; then logs_folder=.; fi
   if ((exit_code != 0)); then failed=yes; fi
   save_logs "$logs_folder" "$failed" || true
   if [[ $failed ]]; then explain_failure "$index"; fi
@@ -735,7 +848,7 @@ end_case() {
 }
 
 run_suite() {
-  local index
+  local index outputs=$TEST_UNDECLARED_OUTPUTS_DIR inputs=(*)
   select_cases
   suite_xml=$XML_OUTPUT_FILE
   export TEST_TMPDIR=$state/tmp XML_OUTPUT_FILE=$state/tmp/test.xml
@@ -744,7 +857,13 @@ run_suite() {
     printf '\n##### %s\n' "$running_case"
     remove_paths "$TEST_TMPDIR"
     mkdir "$TEST_TMPDIR"
+    export BIT_SUITE_CASE=$running_case
+    if [[ $outputs ]]; then
+      TEST_UNDECLARED_OUTPUTS_DIR=$outputs/cases/${running_case//../up}
+      mkdir -p "$TEST_UNDECLARED_OUTPUTS_DIR"
+    fi
     run_runner "$index" "$@"
+    remove_all_but "${inputs[@]}"
     if ((exit_code == 0)); then end_case passed; else end_case failed "the exit code was $exit_code"; fi
   done
   exit_code=$((${#failed_cases[@]} > 0))
@@ -808,6 +927,7 @@ lock_warm_state() {
 }
 
 end_warm_run() {
+  end_leftover_processes
   report_suite
   rm -f "$state/lock"
 }

@@ -128,6 +128,15 @@ put_offline_registry_first() {
   fi
 }
 
+# Where a server is used again, the next run must know which modules this one overrode. A runner may write those lines.
+note_module_files() {
+  local text
+  [[ -f $state/module_files && -f $workspace/MODULE.bazel ]] || return 0
+  IFS= read -r -d '' text <"$workspace/MODULE.bazel" || true
+  printf '%s\n' "$text" >>"$state/module_files"
+  if [[ $text == *.MODULE.bazel* ]]; then find "$workspace" -name '*.MODULE.bazel' -exec cat {} + >>"$state/module_files" || true; fi
+}
+
 note_output_folder() {
   if [[ $1 == /* ]]; then printf '%s\0' "$1"; else printf '%s\0' "$PWD/$1"; fi >>"$state/output_folders"
 }
@@ -160,6 +169,7 @@ find_command "${words[@]}" "$@"
 heed_startup_options "${startup[@]}"
 heed_rc_file "$workspace/.bazelrc"
 put_offline_registry_first
+note_module_files
 case ${rest[0]} in
   aquery | build | coverage | cquery | fetch | info | mod | print_action | query | run | sync | test | vendor)
     if [[ $logs_downloads ]]; then repository_flags+=("--experimental_workspace_rules_log_file=$state/logs/downloads.$$"); fi

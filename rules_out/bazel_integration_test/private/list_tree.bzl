@@ -4,7 +4,7 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":globs.bzl", "globs")
-load(":odd_entries.bzl", "ODD", "odd_entries")
+load(":odd_entries.bzl", "ODD", "is_build_output", "odd_entries")
 load(":relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
 
 _MOST_LEVELS = 4096
@@ -25,8 +25,18 @@ def _is_workspace(folder, entries):
     version = folder.dirname if folder.basename == "overlay" else folder
     return not (str(version).split("/")[-3:-2] == ["modules"] and version.get_child("source.json").exists)
 
+def _follow_file_link(rctx, root, link, exclude):
+    """Returns whether the link is a source. No listed folder shows that its file has gone if that lies elsewhere."""
+    real = str(link.realpath)
+    if is_build_output(rctx, root, real):
+        return False
+    top = str(root.realpath)
+    if not relative_paths.contains(top, real) or globs.covers(globs.start(exclude), real[len(top) + 1:]):
+        repo_utils.watch(rctx, link)
+    return True
+
 def list_tree(rctx, root, exclude):
-    """Walks a tree, following links unless they loop or lead into the output base.
+    """Walks a tree, following links unless they loop or lead to what a build made.
 
     Args:
         rctx: The repository context.
@@ -56,6 +66,8 @@ def list_tree(rctx, root, exclude):
                     continue
                 if link and link.kind == "dangling":
                     repo_utils.watch(rctx, entry)
+                elif link and link.kind == "file":
+                    files += [path] if _follow_file_link(rctx, root, entry, exclude) else []
                 elif not entry.is_dir:
                     files.append(path)
                 else:

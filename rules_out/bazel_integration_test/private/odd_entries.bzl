@@ -21,6 +21,21 @@ for path; do
 done
 """
 
+def is_build_output(rctx, root, real):
+    """Tells whether a path lies in this Bazel's output base or in another's execution root, and the source does not.
+
+    Args:
+        rctx: The repository context.
+        root: The `path` of the source folder.
+        real: An absolute path without links.
+
+    Returns:
+        Whether it does.
+    """
+    other = real.rpartition("/execroot/")[0]
+    bases = [str(rctx.path(".").dirname.dirname.realpath)] + ([other] if other and rctx.path(other + "/DO_NOT_BUILD_HERE").exists else [])
+    return any([relative_paths.contains(base, real) and not relative_paths.contains(base, str(root)) for base in bases])
+
 def odd_entries(rctx, root, find_arguments):
     """Describes the entries that `find` selects.
 
@@ -31,10 +46,8 @@ def odd_entries(rctx, root, find_arguments):
 
     Returns:
         For each path, a struct with a `kind`. For a link that is `file`, `folder` (with its `real` path), `dangling`, or
-        `output` if it leads into the output base. For anything else, such as a link to itself, it is `other`.
+        `output` if it leads to a folder that a build made. For anything else, such as a link to itself, it is `other`.
     """
-    output_base = str(rctx.path(".").dirname.dirname.realpath)
-    is_source_outside = not relative_paths.contains(output_base, str(root))
 
     # The exit code is ignored, as a folder that cannot be read only matters if it is used.
     command = ["find"] + find_arguments + ["-exec", "sh", "-c", _DESCRIBE, "sh", "{}", "+"]
@@ -43,6 +56,6 @@ def odd_entries(rctx, root, find_arguments):
     for path, answer in zip(words[::2], words[1::2]):
         kind = answer or "other"
         if answer.startswith("/"):
-            kind = "output" if is_source_outside and relative_paths.contains(output_base, answer) else "folder"
+            kind = "output" if is_build_output(rctx, root, answer) else "folder"
         entries[relative_paths.normalize(path)] = struct(kind = kind, real = answer if kind == "folder" else None)
     return entries

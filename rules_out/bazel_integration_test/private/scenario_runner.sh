@@ -255,8 +255,17 @@ read_path() {
   cat "./$1" >"$step_logs/file"
 }
 
+# Other steps, and a suite's other cases, may have the same golden file.
+require_one_content() {
+  local first=$BIT_STAGING_DIR/logs/golden.$1
+  [[ -f $first ]] || cp "$step_logs/file" "$first"
+  cmp -s "$first" "$step_logs/file" ||
+    fail_step "one content for ${golden_sources[$1]}" "an earlier step or case needs another. Give each its own golden file"
+}
+
 expect_golden() {
   local golden=$RUNFILES_DIR/${golden_files[$1]} source=${golden_sources[$1]} details
+  if [[ $BIT_UPDATE_GOLDENS_IN && $source ]]; then require_one_content "$1"; fi
   if cmp -s "$golden" "$step_logs/file"; then return; fi
   if [[ $BIT_UPDATE_GOLDENS_IN && $source ]]; then
     cat "$step_logs/file" >"$BIT_UPDATE_GOLDENS_IN/$source"
@@ -270,7 +279,11 @@ expect_golden() {
   case $(head -c 3 "$golden" | LC_ALL=C tr -d '\000') in
     $'\357\273\277' | $'\377\376'* | $'\376\377'*) details+=$'\nThe golden file starts with a byte-order mark.' ;;
   esac
-  if [[ $source ]]; then details+=$'\nTo accept this output: '"bazel run $TEST_TARGET.warm -- --update_goldens"; fi
+  if [[ $source ]]; then
+    details+=$'\nTo accept this output: '"bazel run $TEST_TARGET.warm -- --update_goldens"
+  elif [[ $BIT_UPDATE_GOLDENS_IN ]]; then
+    details+=$'\nIt was not updated, since it is no source file of the root module.'
+  fi
   fail_step "$checked_path to equal ${source:-its golden file}" "they differ" "$details"
 }
 
@@ -312,6 +325,7 @@ delete_path() {
   rm -rf "./$path"
 }
 
+for argument in "$@"; do echo "WARNING: a scenario takes no arguments, and ignores '$argument'." >&2; done
 configure
 prepare_steps
 run_steps

@@ -51,8 +51,8 @@ source_tree = repository_rule(
     doc = """Offers every file of a folder to integration tests, across package boundaries.
 
 With it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or
-go, not when their content changes. `bazel-*` links, other links to folders in the output base, sockets and dangling
-links are always left out.
+go, not when their content changes. `bazel-*` links, other links to what a build made, sockets and dangling
+links are always left out. Files that git ignores are not.
 """,
     attrs = {
         "path": attr.string(

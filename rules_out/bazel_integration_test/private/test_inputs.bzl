@@ -7,7 +7,9 @@ load(":providers.bzl", "SourceTreeInfo")
 load(":relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
 
 _MARKERS = ", ".join(WORKSPACE_MARKERS)
-_DELETE_PACKAGES = "Run: bazel run @rules_bazel_integration_test//tools:update_deleted_packages"
+_DELETE_PACKAGES = "Run: bazel run @rules_bazel_integration_test//tools:update_deleted_packages" + (
+    "\nIf one is a link that a build left there, run :remove_child_wksp_bazel_symlinks from the same package."
+)
 
 def _in_tree(ctx, tree, path):
     workspace = relative_paths.normalize(path)
@@ -31,6 +33,7 @@ def _from_tree(ctx):
     return struct(
         runfiles = ctx.runfiles(transitive_files = depset(transitive = [tree.files[folder] for folder in needed]), root_symlinks = links),
         workspaces = [relative_paths.join(root, workspace) for workspace in workspaces],
+        shared = [relative_paths.join(root, workspace) for workspace in named[len(workspaces):]],
         paths = [root],
         hint = "",
     )
@@ -43,6 +46,13 @@ def _find_workspace(package, marked, path):
     elsewhere = [folder for folder in marked if folder.endswith("/" + path.strip("/"))]
     return min(elsewhere, key = len) if elsewhere else None
 
+def _shared_cases(ctx, workspaces):
+    by_path = {relative_paths.normalize(path): workspace for path, workspace in zip(ctx.attr.workspace_paths, workspaces)}
+    for path in ctx.attr.extra_workspaces:
+        if relative_paths.normalize(path) not in by_path:
+            fail("{}: {} in extra_workspaces is no case of this test. Add source_tree, or list its files in workspace_files.".format(ctx.label, repr(path)))
+    return [by_path[relative_paths.normalize(path)] for path in ctx.attr.extra_workspaces]
+
 def _from_files(ctx):
     package = runfiles_path(ctx, package_short_path(ctx.label)).rstrip("/")
     paths = [runfiles_path(ctx, file.short_path) for file in ctx.files.workspace_files]
@@ -50,7 +60,7 @@ def _from_files(ctx):
     workspaces = [_find_workspace(package, marked, path) for path in ctx.attr.workspace_paths]
 
     hiding = [
-        "//" + relative_paths.join(ctx.label.package, subpackage)
+        "{}//{}".format("@@" + ctx.label.repo_name if ctx.label.repo_name else "", relative_paths.join(ctx.label.package, subpackage))
         for subpackage in ctx.attr.subpackages
         if not any([relative_paths.contains(package + "/" + subpackage, path) for path in paths])
     ]
@@ -67,6 +77,7 @@ def _from_files(ctx):
     return struct(
         runfiles = ctx.runfiles(ctx.files.workspace_files),
         workspaces = workspaces,
+        shared = _shared_cases(ctx, workspaces),
         paths = paths,
         hint = hint,
     )
@@ -78,7 +89,7 @@ def test_inputs(ctx):
         ctx: The test's rule context.
 
     Returns:
-        A struct with their `runfiles`, the runfiles `paths` that cover them, those of the `workspaces`, and a `hint`
-        to print if the test fails.
+        A struct with their `runfiles`, the runfiles `paths` that cover them, those of the `workspaces` and of the
+        `shared` ones that any case of a suite may need, and a `hint` to print if the test fails.
     """
     return _from_tree(ctx) if ctx.attr.source_tree else _from_files(ctx)
