@@ -37,6 +37,15 @@ it("starts a project in either format, and both generate the same files", async 
   });
 });
 
+it("does not replace an edition with the default ruleset when --spec is forgotten", async () => {
+  const folder = project({ "acme.yaml": "module: {name: acme}\nfeatures: []" });
+  await rulegen(folder, "generate", "--spec", "acme.yaml");
+  expect(await rulegen(folder, "generate")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("holds the edition acme"),
+  });
+});
+
 it("lists and ejects templates, and never overwrites one", async () => {
   const folder = project();
   expect((await rulegen(folder, "eject")).stdout).toContain("\nintegration_tests/launcher.sh.hbs\n");
@@ -109,7 +118,6 @@ it("watches the spec and its templates, and outlives a mistake", async () => {
   const spec = "features: []\ntemplates: t\nfiles: [{path: a.txt, template: a.hbs}]\n";
   const folder = project({ "ruleset.spec.yaml": spec, "t/a.hbs": "one" });
   const output = join(folder, "rules_out/a.txt");
-  // The file is absent for a moment while it is replaced.
   const shows = (text) => until(text, async () => (await readFile(output, "utf8").catch(() => null)) === text);
   const watcher = start(process.execPath, [...RULEGEN, "generate", "--watch"], { cwd: folder });
   try {

@@ -15,6 +15,7 @@ import {
   dependOnRuleset,
   MODULE,
   mirrorFiles,
+  moduleFile,
   outer,
   USE_EXTENSION,
   useRepoRule,
@@ -188,6 +189,27 @@ it("gives a default to what a macro passes on, which a caller can still replace"
   const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
   expect(await having("flaky, 1")).toBe("//:many_bazel_old\n//:single\n");
   expect(await having("timeout, short")).toBe("//:many_bazel_old\n");
+});
+
+it("lets a version that the caller names win over an edition's default way of naming a Bazel", async () => {
+  const ruleset = join(toolbox.scratch, "preset-ruleset");
+  const defaults = {
+    bazel_integration_test: { bazel_binary: ":preset" },
+    "bazel_binaries.download": { version: "1.0.0" },
+  };
+  writeOutput(ruleset, renderRuleset({ defaults }));
+  const build = buildFile(`
+    bazel_integration_test(name = "unnamed", test_runner = ":r")
+    script_test(name = "script", srcs = ["s"])
+    bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":r")
+  `);
+  const tags = 'bazel_binaries.download()\nbazel_binaries.download(version_file = "//:v")\n';
+  const edition = { ...toolbox, ruleset };
+  workspace.reset(outer(edition, { "MODULE.bazel": moduleFile(edition, tags), "BUILD.bazel": build }));
+  expect((await succeeds(workspace.bazel("query", "attr(bazel, preset, //:all)"))).stdout).toBe(
+    "//:script\n//:unnamed\n",
+  );
+  expect((await succeeds(workspace.bazel("query", "@bazel_binaries//:all"))).stdout).toMatch(/bazel_\.?v\n/);
 });
 
 it("lets patch_args replace an edition's default patch_strip", async () => {

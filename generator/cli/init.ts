@@ -39,8 +39,7 @@ export const initCommand: CommandModule<object, { dir: string; format: (typeof F
       dir,
       paths.map((path) => ({ path, file: starter(path) })),
     );
-    console.log(
-      `Wrote ${paths.map((path) => join(dir, path)).join(" and ")}. Next, run \`rulegen generate\` in ${dir}.`,
-    );
+    const where = dir === "." ? "" : " in that folder";
+    console.log(`Wrote ${paths.map((path) => join(dir, path)).join(" and ")}. Next, run \`rulegen generate\`${where}.`);
   },
 };

@@ -11,6 +11,7 @@ import { releaseCommand } from "./release.js";
 import { reportFailure } from "./report.js";
 
 // With a handler, a signal waits for the synchronous write in progress instead of cutting it short.
+process.on("SIGHUP", () => process.exit(129));
 process.on("SIGINT", () => process.exit(130));
 process.on("SIGTERM", () => process.exit(143));
 

@@ -17,6 +17,8 @@ export const specOption = {
 
 export const outOption = { ...textOption("out", "The ruleset's folder"), default: "rules_out" } as const;
 
+export const NO_SPEC = "There is no ruleset.spec.* here, so this is the default ruleset.";
+
 export function chooseSpec(spec: string | undefined): string | undefined {
   return spec ?? findSpec(".");
 }

@@ -3,7 +3,7 @@ import { UsageError } from "../errors.js";
 import { generate } from "../pipeline.js";
 import { writeRelease } from "../release/release.js";
 import { checkUrl, checkVersion, type Objection } from "../spec/names.js";
-import { chooseSpec, specOption, textOption } from "./options.js";
+import { chooseSpec, NO_SPEC, specOption, textOption } from "./options.js";
 
 export const releaseCommand: CommandModule<
   object,
@@ -26,14 +26,16 @@ export const releaseCommand: CommandModule<
         "Release to your own host",
       ),
   async handler({ spec, version, out, baseUrl }) {
-    const isTag = /^v\d/.test(version);
+    const isTag = /^v\d/i.test(version);
     refuse(
       "--version",
       isTag ? { message: `"${version}" looks like a tag`, fix: 'Drop the "v".' } : checkVersion(version),
     );
     if (baseUrl !== undefined) refuse("--base-url", checkUrl(baseUrl));
 
-    const generated = await generate(chooseSpec(spec), { version });
+    const chosen = chooseSpec(spec);
+    if (!chosen) console.log(NO_SPEC);
+    const generated = await generate(chosen, { version });
     const { name, url, integrity } = await writeRelease(generated, out, baseUrl);
     console.log(`Released ${name} ${version} in ${out}.\n  archive:   ${url}\n  integrity: ${integrity}`);
     const { repository, maintainers = [] } = generated.module;

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { createTwoFilesPatch } from "diff";
 import { MANIFEST_PATH, type OutputFiles } from "../render/files.js";
+import { KEEP_LINE_ENDINGS, withoutCrlf } from "./disk.js";
 import { type Difference, differences } from "./plan.js";
 
 /** One report for each file in `folder` that has drifted from `files`. */
@@ -19,7 +20,9 @@ function describe(file: string, { actual, wanted }: Difference): string {
     reports.push(`${file}: mode is ${actual.mode.toString(8)}, should be ${wanted.mode.toString(8)}`);
   }
   const text = actual.content.toString();
-  if (text !== wanted.content) {
+  if (text !== wanted.content && withoutCrlf(actual.content).toString() === wanted.content) {
+    reports.push(`${file}: has CRLF line endings. ${KEEP_LINE_ENDINGS}`);
+  } else if (text !== wanted.content) {
     const diff = createTwoFilesPatch(file, file, text, wanted.content, "on disk", "generated", { context: 3 });
     reports.push(`${file}: content differs\n${diff.replace(/^[\s\S]*?(?=^--- )/m, "").trimEnd()}`);
   }

@@ -9,10 +9,17 @@ export interface ExistingFile {
   mode: number;
 }
 
+/** The bytes before a checkout with core.autocrlf changed them. */
+export function withoutCrlf(content: Buffer): Buffer {
+  return Buffer.from(content.toString("latin1").replaceAll("\r\n", "\n"), "latin1");
+}
+
+export const KEEP_LINE_ENDINGS = 'To keep git from converting them, mark the folder "-text" in .gitattributes.';
+
 /** Reads a file below `folder`. Refuses links, through which a write could leave the folder. */
 export function readExisting(folder: string, path: string): ExistingFile | undefined {
   if (statSync(folder, { throwIfNoEntry: false })?.isDirectory() === false) {
-    throw new RulegenError(`${folder}: not a folder. Choose another with --out.`);
+    throw new RulegenError(`${folder}: not a folder. Name another.`);
   }
   const parts = path.split("/");
   let current = folder;

@@ -32,7 +32,10 @@ export function readManifest(folder: string): Map<string, string> {
   if (!existing) return new Map();
   const file = join(folder, MANIFEST_PATH);
   const damaged = (cause: string) =>
-    new RulegenError(`${file}: ${cause}. Restore it from version control, or delete ${folder} and generate again.`);
+    new RulegenError(
+      `${file}: ${cause}. Restore it from version control. Or delete that one file: rulegen then overwrites ` +
+        "nothing, and names the files that are in its way.",
+    );
 
   let json: unknown;
   try {

@@ -1,7 +1,7 @@
 import { readdirSync } from "node:fs";
 import { join, relative, sep } from "node:path";
 import { MANIFEST_PATH, type OutputFile, type OutputFiles } from "../render/files.js";
-import { type ExistingFile, readExisting } from "./disk.js";
+import { type ExistingFile, readExisting, withoutCrlf } from "./disk.js";
 import { manifestFor, readManifest, sha256 } from "./manifest.js";
 
 export interface Difference {
@@ -31,7 +31,7 @@ export function differences(folder: string, files: OutputFiles): Difference[] {
 }
 
 function isAsWritten(actual: ExistingFile | undefined, digest: string | undefined): boolean {
-  return !!actual && sha256(actual.content) === digest;
+  return !!actual && [actual.content, withoutCrlf(actual.content)].some((content) => sha256(content) === digest);
 }
 
 /** Whether only orphans stand in the way of a new path: a file that becomes a folder, or a folder that becomes a file. */

@@ -1,4 +1,14 @@
-import { chmodSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmdirSync, rmSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  mkdirSync,
+  mkdtempSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { messageOf, RulegenError } from "../errors.js";
 
@@ -33,7 +43,16 @@ export function applyChanges(folder: string, changes: readonly Change[]): void {
     }
     for (const [index, { path, file }] of changes.entries()) {
       const target = join(folder, path);
-      if (existsSync(target)) move(target, join(staging, `old-${index}`));
+      const backup = join(staging, `old-${index}`);
+      const existing = statSync(target, { throwIfNoEntry: false });
+      if (file && existing?.isFile()) {
+        // The backup is a copy, so that the file is never absent, even if this process is killed.
+        copyFileSync(target, backup);
+        renameSync(join(staging, `new-${index}`), target);
+        undo.push(() => renameSync(backup, target));
+        continue;
+      }
+      if (existing) move(target, backup);
       if (!file) continue;
       makeFolder(dirname(target));
       move(join(staging, `new-${index}`), target);

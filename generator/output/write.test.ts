@@ -67,7 +67,7 @@ describe("the writer", () => {
     [{ "new/file": "mine" }, "will not overwrite them"],
     [{ new: "a file where a folder goes" }, "in the way of new/file"],
     [{ new: { link: "deep" } }, "in the way of new/file"],
-    [{ [MANIFEST]: "{" }, "not JSON"],
+    [{ [MANIFEST]: "{" }, /not JSON.*delete that one file/],
     [{ [MANIFEST]: '{"formatVersion": 2}' }, "format version 2 is newer"],
     [{ [MANIFEST]: '{"formatVersion": 1, "files": {"../x": ""}}' }, "leaves the output folder"],
   ])("changes nothing with %j in the folder", (obstacle, message) => {
@@ -78,7 +78,7 @@ describe("the writer", () => {
     expect(snapshot(folder)).toEqual(before);
   });
 
-  it.each([1, 2, 3, 4, 5, 6])("leaves the old output whole when rename %d fails", (failing) => {
+  it.each([1, 2, 3, 4])("leaves the old output whole when rename %d fails", (failing) => {
     const folder = written();
     const before = snapshot(folder);
     const real = renameSync.getMockImplementation();
@@ -88,6 +88,21 @@ describe("the writer", () => {
     });
     expect(() => writeOutput(folder, SECOND)).toThrow("could not write (disk full). Nothing was changed.");
     expect(snapshot(folder)).toEqual(before);
+  });
+
+  it("never leaves a file absent that it replaces", () => {
+    const folder = written();
+    renameSync.mockClear();
+    writeOutput(folder, SECOND);
+    const movedAway = renameSync.mock.calls.map(([from]) => from).filter((from) => !from.includes(".rulegen-staging"));
+    expect(movedAway).toEqual([join(folder, "deep/er/old")]);
+  });
+
+  it("knows its own files after a checkout with CRLF, and the drift check names that cause", () => {
+    const folder = written();
+    writeFiles(folder, { same: Buffer.from("same\r\n"), "deep/er/old": Buffer.from("old\r\n") });
+    expect(findDrift(folder, FIRST)).toEqual(Array(2).fill(expect.stringContaining("has CRLF line endings")));
+    expect(writeOutput(folder, SECOND)).toMatchObject({ removed: ["deep/er/old"], kept: [], reverted: [] });
   });
 
   it("reads format version 1, however it was saved", () => {

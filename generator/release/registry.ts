@@ -1,5 +1,6 @@
 /** A release's entry in a registry with the Bazel Central Registry's layout. */
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { messageOf, RulegenError } from "../errors.js";
 import { readExisting } from "../output/disk.js";
@@ -46,12 +47,23 @@ export function sharedFiles(out: string, { name, version }: Release, files: Outp
   if (twin) throw new RulegenError(`Bazel cannot tell ${version} from ${twin}, which is released. Choose another.`);
 
   const template = parseMetadata(contentOf(files, ".bcr/metadata.template.json"), ".bcr/metadata.template.json");
-  const fromSpec = Object.entries(template).filter(([, value]) => Object.keys(value ?? {}).length > 0);
+  const fromSpec = Object.entries(template)
+    .filter(([, value]) => Object.keys(value ?? {}).length > 0)
+    .map(([key, value]) => [key, withAdditions(value, existing?.[key])]);
   const versions = [...new Set([...(existing?.versions ?? []), version])].sort(compareVersions);
   const shared = new Map([[path, json({ ...template, ...existing, ...Object.fromEntries(fromSpec), versions })]]);
   if (!readExisting(out, "registry/bazel_registry.json"))
     shared.set("registry/bazel_registry.json", json({ mirrors: [] }));
   return shared;
+}
+
+/** A list from the spec, then the other entries of the stored one. The spec's entry for a maintainer replaces theirs. */
+function withAdditions(fromSpec: unknown, stored: unknown): unknown {
+  if (!Array.isArray(fromSpec) || !Array.isArray(stored)) return fromSpec;
+  const isSame = (a: unknown, b: unknown) =>
+    isDeepStrictEqual(a, b) ||
+    ["github", "email", "name"].some((key) => Object(a)[key] && Object(a)[key] === Object(b)[key]);
+  return [...fromSpec, ...stored.filter((entry) => !fromSpec.some((own) => isSame(own, entry)))];
 }
 
 function readMetadata(out: string, path: string) {

@@ -79,14 +79,38 @@ it("adds later versions in Bazel's order, and keeps what people added to the met
   const out = project();
   await writeRelease(edition("1.10.0"), out);
   const edited = { ...readJson(out, "metadata.json"), yanked_versions: { "1.10.0": "broken" } };
+  edited.maintainers.push({ name: "Another team" });
+  edited.repository.push("github:acme/mirror");
   writeFiles(out, { "registry/modules/acme/metadata.json": utf16(JSON.stringify(edited)) });
   for (const version of ["1.9.0", "1.10.0-rc1", "1.9.0"]) await writeRelease(edition(version), out);
   expect(readJson(out, "metadata.json")).toEqual({ ...edited, versions: ["1.9.0", "1.10.0-rc1", "1.10.0"] });
 });
 
+it("takes a maintainer's new details from the spec", async () => {
+  const out = project();
+  const maintainers = [{ name: "Acme", email: "new@example.com" }];
+  await writeRelease(edition("1.0.0"), out);
+  await writeRelease(edition("1.0.1", { maintainers }), out);
+  expect(readJson(out, "metadata.json").maintainers).toEqual(maintainers);
+});
+
+it.each([
+  ["RELEASE_NOTES.md", (text) => `${text}\n## Changes\n`, "or it was edited"],
+  ["registry/modules/acme/1.0.0/MODULE.bazel", (text) => text.replaceAll("\n", "\r\n"), "has CRLF line endings"],
+])("says what happened to %s since the release", async (path, edit, message) => {
+  const out = project();
+  await writeRelease(edition("1.0.0"), out);
+  writeFiles(out, { [path]: Buffer.from(edit(readFileSync(join(out, path), "utf8"))) });
+  await expect(writeRelease(edition("1.0.0"), out)).rejects.toThrow(message);
+});
+
 it.each([
   [{}, () => [edition("1.0.0", { compatibility_level: 1 })], "already released with different bytes"],
-  [{}, () => [edition("1.0.0"), "https://elsewhere.example"], "source.json: version 1.0.0 is already released"],
+  [
+    {},
+    () => [edition("1.0.0"), "https://elsewhere.example"],
+    "source.json: version 1.0.0 is already released at another URL",
+  ],
   [{}, () => [edition("1.0.0+build")], "Bazel cannot tell 1.0.0+build from 1.0.0"],
   [{ "registry/modules/acme/metadata.json": "{}" }, () => [edition("2.0.0")], 'it has no list of "versions"'],
   [{ "RELEASE_NOTES.md": "mine" }, () => [edition("2.0.0")], "rulegen did not write it"],

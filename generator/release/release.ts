@@ -1,13 +1,14 @@
 import { join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { RulegenError } from "../errors.js";
-import { readExisting } from "../output/disk.js";
+import { KEEP_LINE_ENDINGS, readExisting, withoutCrlf } from "../output/disk.js";
 import { sha256 } from "../output/manifest.js";
 import { applyChanges } from "../output/transaction.js";
 import type { Generated } from "../pipeline.js";
 import { REGULAR } from "../render/files.js";
+import { decodeText } from "../spec/read-text.js";
 import { createArchive } from "./archive.js";
-import { NOTES_BANNER, releaseNotes } from "./notes.js";
+import { isUnedited, releaseNotes } from "./notes.js";
 import { type Release, sharedFiles, versionFiles } from "./registry.js";
 
 const NOTES = "RELEASE_NOTES.md";
@@ -34,16 +35,25 @@ export async function writeRelease({ module, files }: Generated, out: string, ba
     !readExisting(out, path)?.content.equals(Buffer.from(content));
   const immutable = new Map<string, string | Buffer>([[archiveName, archive], ...versionFiles(release, files)]);
   for (const [path, content] of immutable) {
-    if (readExisting(out, path) && differs(path, content)) {
-      const difference = path.endsWith("source.json") ? "at another URL" : "with different bytes";
+    const existing = readExisting(out, path)?.content;
+    if (!existing || !differs(path, content)) continue;
+    if (withoutCrlf(existing).equals(Buffer.from(content))) {
       throw new RulegenError(
-        `${join(out, path)}: version ${version} is already released ${difference}. Users' lockfiles pin it, so ` +
-          "release a new version; or, if it was never published, use a fresh --out. Nothing was changed.",
+        `${join(out, path)}: has CRLF line endings, so it is not what was released. Restore it. ${KEEP_LINE_ENDINGS}`,
       );
     }
+    const hasMoved = path.endsWith("source.json") && existing.includes(release.integrity);
+    throw new RulegenError(
+      `${join(out, path)}: version ${version} is already released ${hasMoved ? "at another URL" : "with different bytes"}. ` +
+        "Users' lockfiles pin it, so release a new version; or, if it was never published, use a fresh --out. " +
+        "Nothing was changed.",
+    );
   }
-  if (readExisting(out, NOTES)?.content.includes(NOTES_BANNER) === false) {
-    throw new RulegenError(`${join(out, NOTES)}: rulegen did not write it. Move it away, or choose another --out.`);
+  const notes = readExisting(out, NOTES);
+  if (notes && !isUnedited(decodeText(notes.content))) {
+    throw new RulegenError(
+      `${join(out, NOTES)}: rulegen did not write it, or it was edited. Move it away, or choose another --out.`,
+    );
   }
 
   const all = new Map([...immutable, ...sharedFiles(out, release, files), [NOTES, releaseNotes(release, files)]]);

@@ -19,12 +19,13 @@ export class Drafts {
       this.claims.get(path.toLowerCase()) ??
       folders.map((folder) => this.claims.get(folder)).find((other) => other && !other.isFolder);
     if (rival) {
-      const location = (claim.origin ?? rival.origin)?.();
+      const location = (claim.origin ?? rival.origin ?? this.claims.get(folders[0] ?? "")?.origin)?.();
       this.problems.push({ location, message: `"${path}" collides with another file`, fix: "Choose another name." });
       return;
     }
     this.claims.set(path.toLowerCase(), claim);
-    for (const folder of folders) this.claims.set(folder, { isFolder: true, origin: claim.origin });
+    for (const folder of folders)
+      this.claims.set(folder, { isFolder: true, origin: claim.origin ?? this.claims.get(folder)?.origin });
     const { template, partials, mode = REGULAR } = claim;
     this.files.set(path, { content: withBanner(path, content, template), mode, template, partials });
   }

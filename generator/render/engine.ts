@@ -9,13 +9,25 @@ import { type Position, VariableCheck } from "./variable-check.js";
 
 export type Helpers = Record<string, (...values: never[]) => unknown>;
 
+function asText(value: Value): string {
+  if (typeof value === "object" && value !== null) throw new Error(`${show(value)} is not text`);
+  return String(value);
+}
+
+const ofOne =
+  (quote: (value: Value) => string) =>
+  (value: Value, ...more: Value[]) => {
+    if (more.length > 0) throw new Error("it takes one argument");
+    return quote(value);
+  };
+
 const QUOTING_HELPERS: Helpers = {
-  starlark: (value: Value) => starlark(value),
-  shell: (value: Value) => shell(String(value)),
-  markdown: (value: Value) => markdown(String(value)),
-  code: (value: Value) => markdownCode(String(value)),
-  json: (value: Value) => JSON.stringify(value),
-  concat: (...values: Value[]) => values.join(""),
+  starlark: ofOne(starlark),
+  shell: ofOne((value) => shell(asText(value))),
+  markdown: ofOne((value) => markdown(asText(value))),
+  code: ofOne((value) => markdownCode(asText(value))),
+  json: ofOne((value) => JSON.stringify(value)),
+  concat: (...values: Value[]) => values.map(asText).join(""),
 };
 
 const BLOCK_HELPERS = ["if", "unless", "each", "with", "lookup"];
@@ -104,7 +116,9 @@ function asSpecError(template: Template, error: unknown): SpecError {
   const text = messageOf(error);
   const { lineNumber, column = 0 } = error as { lineNumber?: number; column?: number };
   const line = lineNumber ?? Number(/on line (\d+)/.exec(text)?.[1] ?? 1);
-  const cause = (text.split("\n").at(-1) ?? "").replace(/ - \d+:\d+$/, "");
+  const cause = text.startsWith("Lexical")
+    ? "a comment or {{ is never closed"
+    : (text.split("\n").at(-1) ?? "").replace(/ - \d+:\d+$/, "");
   if (cause.endsWith("got 'EOF'")) {
     const fix = "Close each {{#name}} with {{/name}}.";
     return new SpecError([problemAt(template, { line, column }, "invalid template: it ends inside a block", fix)]);

@@ -135,3 +135,20 @@ it("gives a user's macro a declaration, an export and a page, in which text stay
     '| `who` | string | ``"`\\|"`` | Says """ and \\\\ \\<b\\>\\*hi\\*\\</b\\> `a\\|b`. |',
   );
 });
+
+it("leaves a dependency whose version was changed to the WORKSPACE user", () => {
+  const files = renderRuleset({ dependencies: { rules_shell: "0.6.1" } });
+  expect(contentOf(files, "bazel_integration_test/deps.bzl").match(/(?<=name = ")\w+/g)).toEqual([
+    "bazel_skylib",
+    "rules_python",
+  ]);
+});
+
+it("keeps a page's front matter above the banner", () => {
+  const folder = project({ "page.hbs": "---\ntitle: A\n---\nText\n" });
+  const files = renderRuleset(
+    { features: [], templates: ".", files: [{ path: "a.md", template: "page.hbs" }] },
+    { folder },
+  );
+  expect(contentOf(files, "a.md")).toMatch(/^---\ntitle: A\n---\n<!-- Generated .*\n\nText\n$/);
+});

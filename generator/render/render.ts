@@ -1,10 +1,10 @@
-import { basename } from "node:path/posix";
+import { basename, join } from "node:path/posix";
 import { type Problem, SpecError } from "../errors.js";
 import { LIBRARIES, LOADED_FROM_OUTSIDE, SCAFFOLD, STANDARD_MODULES } from "../features/feature.js";
 import type { Member, Requested, Ruleset } from "../spec/ruleset.js";
 import type { Template } from "../spec/templates.js";
 import type { FileSpec } from "../spec/types.js";
-import { checkDefined, checkLoads, checkNotDeclared } from "./checks.js";
+import { checkDefined, checkLoads, checkNotDeclared, checkTargetNames } from "./checks.js";
 import { functionHelpers, rulesetHelpers, templateContext } from "./context.js";
 import { declare } from "./declarations.js";
 import { Drafts } from "./drafts.js";
@@ -94,6 +94,9 @@ export function render(ruleset: Ruleset): Rendered {
   const dependencies = new Map(ruleset.dependencies);
   if ([...drafts.files.keys()].some((path) => path.endsWith(".bzl")) && !dependencies.has("bazel_skylib")) {
     dependencies.set("bazel_skylib", STANDARD_MODULES.bazel_skylib.version);
+  }
+  for (const [name, fragment] of fragments) {
+    problems.push(...checkTargetNames(join(name, BUILD_FILE), { ...fragment, mode: REGULAR }, drafts.files));
   }
   const targets = new Map([...fragments].map(([name, { content }]) => [name, content]));
   const publicFiles = new Set([...exported.keys(), ...LOADED_FROM_OUTSIDE]);

@@ -24,12 +24,24 @@ export class VariableCheck extends Handlebars.Visitor {
   }
 
   override BlockStatement(block: hbs.AST.BlockStatement): void {
+    if (["if", "unless", "each", "with"].includes(block.path.original) && block.params.length !== 1) {
+      this.report(block.loc.start, `#${block.path.original} takes one argument`, "Give it exactly one.");
+    }
     for (const node of [block.path, ...block.params]) this.accept(node);
     const changesScope = !["if", "unless"].includes(block.path.original);
     if (changesScope) this.scopes.push(block);
     this.accept(block.program);
     if (changesScope) this.scopes.pop();
     this.accept(block.inverse);
+  }
+
+  override MustacheStatement(statement: hbs.AST.MustacheStatement): void {
+    const name = "original" in statement.path ? String(statement.path.original) : "";
+    if (statement.params.length > 0 && !this.helpers.includes(name)) {
+      this.report(statement.path.loc.start, `unknown helper ${show(name)}`, suggest(name, this.helpers));
+    } else {
+      super.MustacheStatement(statement);
+    }
   }
 
   override PartialStatement({ name, loc }: hbs.AST.PartialStatement): void {

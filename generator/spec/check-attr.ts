@@ -7,7 +7,10 @@ import type { Attr, AttrType, Definition, Value } from "./types.js";
 type Test = (value: unknown) => boolean;
 
 const isText: Test = (value) => typeof value === "string";
-const isLabel: Test = (value) => typeof value === "string" && /^(?=.)[^:\\\p{Cc}]*(:[^:\\\p{Cc}]+)?$/u.test(value);
+const isLabel: Test = (value) =>
+  typeof value === "string" &&
+  /^(?=.)[^:\\\p{Cc}]*(:[^:\\\p{Cc}]+)?$/u.test(value) &&
+  !/\/\/|\/$|\/:/.test(value.replace(/^(@[^/]*)?\/\//, ""));
 const isInt: Test = (value) => typeof value === "number" && (value | 0) === value;
 const listOf =
   (test: Test): Test =>
@@ -24,7 +27,10 @@ const VALUE_TESTS: Record<AttrType, [Test, example: string]> = {
   int: [isInt, "42 (32 bits at most)"],
   int_list: [listOf(isInt), "[1, 2]"],
   label: [isLabel, '"//pkg:target"'],
-  label_keyed_string_dict: [dictOf(isText), '{"//pkg:target": "text"}'],
+  label_keyed_string_dict: [
+    (value) => dictOf(isText)(value) && Object.keys(Object(value)).every(isLabel),
+    '{"//pkg:target": "text"}',
+  ],
   label_list: [listOf(isLabel), '["//pkg:target"]'],
   label_list_dict: [dictOf(listOf(isLabel)), '{"key": ["//pkg:target"]}'],
   output: [() => false, ""],

@@ -1,6 +1,7 @@
 import type { z } from "zod";
+import { messageOf } from "../errors.js";
 import { DEFINITION_KINDS, specSchema } from "./schema.js";
-import { type Finding, LIMITS, type SpecPath } from "./source.js";
+import { type Finding, firstFindings, LIMITS, type SpecPath } from "./source.js";
 import { show, suggest } from "./suggest.js";
 import type { RulesetSpec } from "./types.js";
 
@@ -25,7 +26,8 @@ export function checkShape(input: unknown): Salvaged {
     const issues = specSchema.safeParse(root.spec ?? {}).error?.issues ?? [];
     if (issues.length === 0) return { spec: (root.spec ?? {}) as RulesetSpec, findings, indexOf };
     // Later rounds only find the gaps that the first one left.
-    if (round === 0) findings.push(...issues.flatMap((issue) => explain(issue, root.spec)));
+    if (round === 0)
+      findings.push(...firstFindings(issues.slice(0, LIMITS.findings).flatMap((issue) => explain(issue, root.spec))));
 
     const lists = new Set<unknown[]>();
     for (const path of issues.flatMap((issue) => partsToDrop(issue, root.spec))) {
@@ -43,14 +45,21 @@ export function checkShape(input: unknown): Salvaged {
   }
 }
 
+class PastLimit {
+  constructor(
+    readonly path: SpecPath,
+    readonly message: string,
+  ) {}
+}
+
 /** Copies the spec within the limits, which also bound a value that contains itself. */
 function plainCopy(input: unknown, findings: Finding[]): unknown {
   let count = 0;
   const copy = (value: unknown, path: SpecPath): unknown => {
     if (path.length > LIMITS.nesting) {
-      throw { path: path.slice(0, 6), message: `nesting is past the limit of ${LIMITS.nesting} levels` };
+      throw new PastLimit(path.slice(0, 6), `nesting is past the limit of ${LIMITS.nesting} levels`);
     }
-    if (++count > LIMITS.values) throw { path: [], message: `the spec is past the limit of ${LIMITS.values} values` };
+    if (++count > LIMITS.values) throw new PastLimit([], `the spec is past the limit of ${LIMITS.values} values`);
     if (typeof value === "string" && !value.isWellFormed()) {
       findings.push({ path, message: "holds half of a surrogate pair", fix: "Write the whole character." });
     }
@@ -62,8 +71,15 @@ function plainCopy(input: unknown, findings: Finding[]): unknown {
   try {
     return copy(input, []);
   } catch (stop) {
-    if (stop instanceof Error) throw stop;
-    findings.push({ ...(stop as Omit<Finding, "fix">), fix: "Make it smaller. No value may contain itself." });
+    findings.push(
+      stop instanceof PastLimit
+        ? { path: stop.path, message: stop.message, fix: "Make it smaller. No value may contain itself." }
+        : {
+            path: [],
+            message: `reading the spec failed: ${messageOf(stop)}`,
+            fix: "Mend the getter that throws this.",
+          },
+    );
     return {};
   }
 }

@@ -54,7 +54,12 @@ export function loadTypeScript(file: string, onRead: (file: string) => void): Sp
 /** Reads the files itself, since the compiler's reader knows neither every encoding nor the size limit. */
 function addWithImports(project: Project, entry: string, onRead: (file: string) => void) {
   const files = new Map<SourceFile, Map<string, string>>();
-  const host = { fileExists: (path: string) => isFile(path), readFile: () => undefined };
+  // A file that an import could mean, but that is not there yet, matters to a watcher too.
+  const fileExists = (path: string) => {
+    onRead(path);
+    return isFile(path);
+  };
+  const host = { fileExists, readFile: () => undefined };
   const pending = new Set([entry]);
   for (const file of pending) {
     onRead(file);

@@ -13,6 +13,7 @@ export function loadYaml(file: string): SpecSource {
   const text = readText(file);
   const at = locator(displayPath(file), text);
   const isJson = file.toLowerCase().endsWith(".json");
+  refuseTooManyValues(text, at);
   refusePastLimits(text, at);
 
   const document = parseDocument(text, {
@@ -39,6 +40,18 @@ export function loadYaml(file: string): SpecSource {
     problems: duplicateKeys(document, at),
     locate: (path, key) => at(offsetOf(document, path, key)),
   };
+}
+
+/** Each comma or list marker stands for a value. Counting them takes a fraction of the time that parsing does. */
+function refuseTooManyValues(text: string, at: At): void {
+  if (text.replace(/[^,-]+/g, "").length <= LIMITS.values) return;
+  let values = 0;
+  for (const token of new Lexer().lex(text)) {
+    if ((token === "," || token === "-") && ++values > LIMITS.values) {
+      const message = `the spec is past the limit of ${LIMITS.values} values`;
+      throw new SpecError([{ location: at(0), message, fix: "Make it smaller." }]);
+    }
+  }
 }
 
 /** Runs on the token stream, so that nothing recurses into a hostile document first. */

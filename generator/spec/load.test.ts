@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { utf16 } from "../../e2e/harness/files.js";
 import { renderRuleset } from "../pipeline.js";
 import { generateFrom, mistakesIn, project } from "../testing/project.js";
+import { findSpec, loadSpec } from "./load.js";
 
 const SPEC = {
   module: { name: "acme" },
@@ -40,6 +42,29 @@ it("names a legacy encoding, at its line", async () => {
   ]);
 });
 
+it("follows a linked templates folder, but no loop, and skips the files that macOS adds", async () => {
+  const { files } = await generateFrom({
+    "s.json": JSON.stringify(SPEC).replace("m.bzl.hbs", "linked/m.bzl.hbs"),
+    "common/m.bzl.hbs": TEMPLATE,
+    "common/._m.bzl.hbs": Buffer.from([0, 5, 22, 7, 255]),
+    "t/linked": { link: "../common" },
+    "t/loop": { link: ".." },
+  });
+  expect(files.has("private/m.bzl")).toBe(true);
+});
+
+it("takes a dangling link for a spec, so that it is reported", () => {
+  const folder = project({ "ruleset.spec.yaml": { link: "gone" } });
+  expect(findSpec(folder)).toBe(join(folder, "ruleset.spec.yaml"));
+});
+
+it("tells a watcher of an import that is not there yet", async () => {
+  const folder = project({ "s.ts": 'import spec from "./later";\nexport default spec;' });
+  const read = [];
+  await expect(loadSpec(join(folder, "s.ts"), (path) => read.push(path))).rejects.toThrow("./later");
+  expect(read).toContain(join(folder, "later.ts"));
+});
+
 describe("YAML and JSON", () => {
   it.each(["1.10", "1.0", "007", "1e3"])("keeps %s as it was typed", async (version) => {
     expect((await generateFrom({ "s.yaml": `features: []\nmodule: {version: ${version}}` })).module.version).toBe(
@@ -62,14 +87,16 @@ describe("YAML and JSON", () => {
     ["s.json", "[".repeat(1_000_000), "nesting is past the limit of 32"],
     ["s.yaml", "- ".repeat(500_000), "nesting is past the limit of 32"],
     ["s.yaml", `a: &a 1\nb: [${"*a, ".repeat(200_000)}]`, "aliases are past the limit of 1000"],
+    ["s.yaml", `features: [${"a,".repeat(900_000)}]`, "past the limit of 500000 values"],
     ["s.yaml", `a0: &a0 [x]\n${laughs}`, "aliases expand past the limit of 1000"],
     ["s.yaml", "defaults: &a {x: *a}", "nesting is past the limit of 32"],
     ["s.yaml", "features: [*.log]", "s.yaml:1:12 Unresolved alias"],
     ["s.yaml", "a: 1\n---\nb: 2", "s.yaml:2:1 a spec is one document"],
     ["s.json", '{\n  "features": [tools]\n}', "s.json:2:16 "],
   ])("refuses at once: %#", async (name, text, message) => {
-    const started = performance.now();
+    // Processor time, which other tests and a busy machine change little.
+    const before = process.cpuUsage();
     expect((await mistakesIn({ [name]: text }))[0]).toContain(message);
-    expect(performance.now() - started).toBeLessThan(3000);
+    expect(process.cpuUsage(before).user / 1000).toBeLessThan(5000);
   });
 });

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, lstatSync } from "node:fs";
 import { extname, join, resolve } from "node:path";
 import { UsageError } from "../errors.js";
 import { loadYaml } from "./load-yaml.js";
@@ -7,8 +7,17 @@ import type { SpecSource } from "./source.js";
 
 export const SPEC_NAMES = ["ts", "yaml", "yml", "json"].map((extension) => `ruleset.spec.${extension}`);
 
+function isLink(path: string): boolean {
+  try {
+    return lstatSync(path).isSymbolicLink();
+  } catch {
+    return false;
+  }
+}
+
+/** A link that leads nowhere counts, so that it is reported and not taken for no spec. */
 export function specsIn(folder: string): string[] {
-  return SPEC_NAMES.map((name) => join(folder, name)).filter(existsSync);
+  return SPEC_NAMES.map((name) => join(folder, name)).filter((path) => existsSync(path) || isLink(path));
 }
 
 /** The spec that a command uses when none is named. */

@@ -55,6 +55,9 @@ export function checkRelativePath(path: string, folder: string): Objection {
 }
 
 export function checkUrl(url: string): Objection {
+  if (URL.canParse(url) && new URL(url).password) {
+    return { message: "the URL holds a password, which would be published", fix: "Leave that to users' .netrc." };
+  }
   if (/^(https?:\/\/[^\s/?#][^\s?#]*|file:\/\/\/[^\s?#]*)$/.test(url) && URL.canParse(url)) return undefined;
   return {
     message: `${show(url)} is not a URL`,

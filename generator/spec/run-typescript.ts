@@ -22,7 +22,7 @@ export function runSpec(entry: SourceFile, imports: Imports): unknown {
     const loaded = modules.get(file);
     if (loaded) return loaded.exports;
     const filename = file.getFilePath();
-    if (filename.endsWith(".json")) return JSON.parse(file.getFullText());
+    if (filename.endsWith(".json")) return parseJson(file);
 
     const module = { exports: {} };
     modules.set(file, module);
@@ -64,6 +64,14 @@ export function runSpec(entry: SourceFile, imports: Imports): unknown {
     throw new SpecError([{ location: start, message, fix: "End it with `export default defineRuleset({ ... })`." }]);
   }
   return spec;
+}
+
+function parseJson(file: SourceFile) {
+  try {
+    return JSON.parse(file.getFullText());
+  } catch (error) {
+    throw new Error(`${displayPath(file.getFilePath())} is not JSON (${messageOf(error)})`);
+  }
 }
 
 /** Node can require an ES module, but does not find one that a package offers only to `import`. */

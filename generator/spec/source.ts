@@ -20,7 +20,12 @@ export interface SpecSource {
   locate(path: SpecPath, key?: boolean): Location | undefined;
 }
 
-export const LIMITS = { fileBytes: 2 * 1024 * 1024, nesting: 32, aliases: 1000, values: 500_000 };
+export const LIMITS = { fileBytes: 2 * 1024 * 1024, nesting: 32, aliases: 1000, values: 500_000, findings: 1000 };
+
+/** Nobody reads further, and finding each one's line takes time. */
+export function firstFindings(findings: readonly Finding[]): Finding[] {
+  return findings.slice(0, LIMITS.findings);
+}
 
 export function formatPath(path: SpecPath): string {
   return path.map((part, index) => (typeof part === "number" ? `[${part}]` : index ? `.${part}` : part)).join("");

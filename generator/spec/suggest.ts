@@ -13,9 +13,12 @@ export function suggest(wrong: string, known: Iterable<string>): string {
   return `Use one of: ${choices.slice(0, MOST_LISTED).join(", ")}${choices.length > MOST_LISTED ? ", ..." : "."}`;
 }
 
+const withBigInts = (_: string, value: unknown) => (typeof value === "bigint" ? `${value}n` : value);
+
 /** A value as it appears in a message. */
 export function show(value: unknown): string {
-  const text = typeof value === "bigint" || typeof value === "number" ? String(value) : JSON.stringify(value);
+  const text =
+    typeof value === "bigint" || typeof value === "number" ? String(value) : JSON.stringify(value, withBigInts);
   if (text === undefined) return `a value of type ${typeof value}`;
   return text.length > 80 ? `${text.slice(0, 77)}...` : text;
 }

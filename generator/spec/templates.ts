@@ -1,4 +1,4 @@
-import { readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { basename, join, sep } from "node:path";
 import { PACKAGE_ROOT } from "../package-root.js";
 import { displayPath, readText } from "./read-text.js";
@@ -24,16 +24,22 @@ export function builtInTemplates(): Templates {
   return builtIn;
 }
 
-/** Every `.hbs` file below `folder`. */
-export function readTemplates(folder: string): Templates {
+/** Every `.hbs` file below `folder`, less macOS's `._` files. `onLink` hears of each folder that is reached by a link. */
+export function readTemplates(folder: string, onLink?: (path: string) => void): Templates {
   const templates = new Map<string, Template>();
-  const walk = (subfolder: string) => {
-    for (const entry of readdirSync(join(folder, subfolder), { withFileTypes: true })) {
+  const walk = (subfolder: string, above: readonly string[] = []) => {
+    const real = realpathSync(join(folder, subfolder));
+    if (above.some((entered) => `${entered}${sep}`.startsWith(`${real}${sep}`))) return;
+    for (const entry of readdirSync(real, { withFileTypes: true })) {
       const name = join(subfolder, entry.name).replaceAll(sep, "/");
       const file = join(folder, name);
-      if (entry.isDirectory()) {
-        if (!entry.name.startsWith(".") && entry.name !== "node_modules") walk(name);
-      } else if (name.endsWith(".hbs") && statSync(file, { throwIfNoEntry: false })?.isFile()) {
+      const isSkipped =
+        /^\.|^node_modules$/.test(entry.name) || (entry.isSymbolicLink() && entry.name.startsWith("bazel-"));
+      const stats = existsSync(file) ? statSync(file) : undefined;
+      if (stats?.isDirectory() && !isSkipped) {
+        if (entry.isSymbolicLink()) onLink?.(file);
+        walk(name, [...above, real]);
+      } else if (stats?.isFile() && name.endsWith(".hbs") && !entry.name.startsWith("._")) {
         templates.set(name, { name, file: displayPath(file), text: readText(file) });
       }
     }

@@ -1,4 +1,5 @@
 import { expect, it } from "vitest";
+import { renderRuleset } from "../pipeline.js";
 import { generateFrom, mistakesIn } from "../testing/project.js";
 
 const GOOD = "def _r_impl(ctx):\n    pass\n";
@@ -56,6 +57,21 @@ it.each([
   ["a version", 'module: {version: "1..0"}', '1:19 module.version: Bazel refuses "1..0" as a version'],
   ["a number for text", "module: {version: 2}", "1:19 module.version: expected text, found 2 | Put it in quotes."],
   ["a mirror", "downloads: {mirrors: [example.com]}", '1:23 downloads.mirrors[0]: "example.com" is not a URL'],
+  [
+    "a password",
+    "downloads: {mirrors: ['https://u:p@example.com']}",
+    "1:23 downloads.mirrors[0]: the URL holds a password",
+  ],
+  [
+    "a label with an empty folder",
+    rule("    attrs: {a: {type: label, default: '//a//b'}}"),
+    '6:39 rules[0].attrs.a.default: "//a//b" is not of type label',
+  ],
+  [
+    "a key that is no label",
+    rule("    attrs: {a: {type: label_keyed_string_dict, default: {'a:b:c': x}}}"),
+    "6:57 rules[0].attrs.a.default: ",
+  ],
   ["a key given twice", "features: []\nfeatures: []", '2:1 "features" appears twice'],
   ["no map at all", "- a", '1:1 expected keys and values, found ["a"]'],
   ["a missing templates folder", "templates: nowhere", '1:12 templates: "nowhere" is not a folder'],
@@ -178,6 +194,18 @@ it.each([
   ["a pasted declaration", `${GOOD}r = rule(_r_impl)`, "3:1 the template declares r itself"],
   ["a partial that includes itself", `${GOOD}{{> r.bzl}}`, '3:1 the partial "r.bzl" includes itself'],
   ["an open block", `${GOOD}{{#if definition.doc}}`, "3:1 invalid template: it ends inside a block"],
+  ["an implementation in a comment", "# _r_impl = todo\n", "1:1 the template does not define _r_impl"],
+  ["a condition on nothing", `${GOOD}{{#if}}{{/if}}`, "3:1 #if takes one argument"],
+  ["a misspelt helper", `${GOOD}{{starlrk name}}`, '3:3 unknown helper "starlrk" | Did you mean "starlark"?'],
+  ["two values to quote", `${GOOD}{{starlark name name}}`, "3:1 starlark: it takes one argument"],
+  ["a map as text", `${GOOD}{{shell features}}`, "3:1 shell: {"],
+  ["an open comment", `${GOOD}{{!-- never closed`, "3:1 invalid template: a comment or {{ is never closed"],
+  [
+    "a load of no symbol",
+    `load("//bazel_integration_test:repo_utils.bzl", mine = "repo_util")\n${GOOD}`,
+    '1:1 "//bazel_integration_test:repo_utils.bzl" does not define repo_util | Did you mean "repo_utils"?',
+  ],
+  ["a load of the rule's own name", `load("@bazel_tools//:x.bzl", "r")\n${GOOD}`, "1:1 r is both loaded and defined"],
   ["a missing implementation", "X = 1\n", "1:1 the template does not define _r_impl"],
   [
     "a load of no file",
@@ -214,6 +242,25 @@ it("lets a condition ask for what a definition could have but lacks", async () =
   const { files } = await generateFrom({ "s.yaml": rule("    attrs: {a: {type: int}}"), "t/r.bzl.hbs": template });
   expect(files.get("private/r.bzl")?.content).toContain('OPTIONAL = "a"');
   expect(files.get("private/r.bzl")?.content).not.toContain("ABSENT");
+});
+
+it("reports a target that is named like a .bzl file beside it", async () => {
+  const spec =
+    "features: []\ntemplates: t\nfiles: [{path: a/lint.bzl, template: a.hbs}, {path: a/BUILD.bazel, template: b.hbs}]";
+  expect(await mistakesIn({ "s.yaml": spec, "t/a.hbs": "", "t/b.hbs": '\nfilegroup(name = "lint")\n' })).toEqual([
+    expect.stringContaining('t/b.hbs:2:1 "lint" is also the name of the bzl_library'),
+  ]);
+});
+
+it("reports a getter that throws, a BigInt, and the first thousand of very many mistakes", () => {
+  const spec = {
+    get module() {
+      throw new Error("no VERSION");
+    },
+  };
+  expect(() => renderRuleset(spec)).toThrow("reading the spec failed: no VERSION");
+  expect(() => renderRuleset({ templates: [1n] })).toThrow('expected text, found ["1n"]');
+  expect(() => renderRuleset({ features: Array(150_000).fill("tool") })).toThrow(/features\[999\][^[]*$/);
 });
 
 it("blames a partial for its own invalid Starlark", async () => {

@@ -11,7 +11,7 @@ import { applyDefaults } from "./defaults.js";
 import { findMisnamedOverrides } from "./misnamed-overrides.js";
 import { checkRelativePath } from "./names.js";
 import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
-import { type Finding, type SpecPath, type SpecSource, toProblem } from "./source.js";
+import { type Finding, firstFindings, type SpecPath, type SpecSource, toProblem } from "./source.js";
 import { show } from "./suggest.js";
 import { builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
 import type { RulesetSpec } from "./types.js";
@@ -26,7 +26,7 @@ export function validate(
 ): { ruleset: Ruleset; problems: Problem[] } {
   const salvaged = checkShape(source.value);
   const { spec, findings } = salvaged;
-  findings.push(...checkSettings(spec));
+  findings.push(...firstFindings(checkSettings(spec)));
 
   const strays: Problem[] = [];
   const templates = loadTemplates(spec, source.folder, findings, strays, onRead);
@@ -50,7 +50,7 @@ export function validate(
     findings.push({ path: ["module", "name"], message: "is also a dependency's name", fix: "Choose another name." });
   }
 
-  const problems = findings.map((finding) => toProblem(source, finding));
+  const problems = firstFindings(findings).map((finding) => toProblem(source, finding));
   // Where the compiler and the validator object to one line, the validator has the better advice.
   const lineOf = ({ location }: Problem) => `${location?.file}:${location?.line}`;
   const covered = new Set(problems.map(lineOf));
@@ -74,7 +74,7 @@ function loadTemplates(
     return builtInTemplates();
   }
 
-  const own = readTemplates(folder);
+  const own = readTemplates(folder, onRead);
   strays.push(...findMisnamedOverrides(spec, folder, own));
   return new Map([...builtInTemplates(), ...own]);
 }
@@ -86,7 +86,7 @@ function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, tem
     if (!templates.has(template) && !checkRelativePath(template, "")) {
       found.push({ path, message: `no template ${show(template)}`, fix: suggestTemplate(template, templates) });
     }
-    findings.push(...found);
+    findings.push(...firstFindings(found));
     return found.length === 0;
   };
 
