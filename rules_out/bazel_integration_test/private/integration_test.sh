@@ -766,10 +766,12 @@ end_leftover_processes() {
 
 # remove_all_but NAME...: clears the current folder of what a runner added.
 remove_all_but() {
-  local entry IFS=/
-  local kept="/$*/"
+  local entry kept
+  printf -v kept '/%s' "$@" ''
   for entry in *; do
-    if [[ $kept != */"$entry"/* ]]; then remove_paths "$entry"; fi
+    if [[ $kept == */"$entry"/* ]]; then continue; fi
+    # Links may be new runfiles, which Bazel made for a run that waits for this one.
+    if [[ ! $is_warm || ! $(find "./$entry" -type l) ]]; then remove_paths "$entry"; fi
   done
 }
 
