@@ -27,6 +27,26 @@ export async function staging(workspace: Workspace): Promise<void> {
   printTable("Staging", ["Files", "`isolate = False`", "Private copy", "Added"], rows);
 }
 
+export async function suiteStaging(workspace: Workspace): Promise<void> {
+  const rows = [];
+  for (const count of [20, 80]) {
+    const paths = Array.from({ length: count }, (_, index) => `examples/e${index}`);
+    const suite = `
+      sh_binary(name = "runner", srcs = ["true.sh"])
+      bazel_integration_suite(name = "suite", bazel_binary = "true.sh", test_runner = ":runner", workspace_paths = ${JSON.stringify(paths)})
+    `;
+    const cases = paths.map((path) => below(path, { "MODULE.bazel": "", ...manyFiles(100) }));
+    workspace.reset(
+      outer(workspace.toolbox, Object.assign({ "BUILD.bazel": buildFile(suite), "true.sh": "#!/bin/sh\n" }, ...cases)),
+    );
+    const test = () => succeeds(workspace.bazel("test", "--nocache_test_results", "//:suite"));
+    await test();
+    const { whole } = await alternate({ whole: test });
+    rows.push([String(count), seconds(whole.seconds), seconds(whole.seconds / count)]);
+  }
+  printTable("A suite that only stages", ["Workspaces of 100 files", "The test", "For each"], rows);
+}
+
 export async function sourceTree(workspace: Workspace): Promise<void> {
   const rows = [];
   for (const count of [2_000, 20_000]) {

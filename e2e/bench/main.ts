@@ -4,7 +4,7 @@ import { closeToolbox, openToolbox } from "../harness/toolbox.js";
 import { Workspace } from "../harness/workspace.js";
 import { childSpeed, extraction, largeChild, suiteSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
-import { deletedPackages, patchedRepository, sourceTree, staging } from "./large-trees.js";
+import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
 
 const BENCHMARKS = new Map([
   ["child", childSpeed],
@@ -12,6 +12,7 @@ const BENCHMARKS = new Map([
   ["large-child", largeChild],
   ["extraction", extraction],
   ["staging", staging],
+  ["suite-staging", suiteStaging],
   ["source-tree", sourceTree],
   ["patched", patchedRepository],
   ["tools", deletedPackages],
