@@ -126,8 +126,9 @@ describe("source_tree", () => {
   it.each([`${elsewhere}/file`, workspace.path("docs/page.md")])(
     "drops a link whose file goes away: %#",
     async (file) => {
+      expect(await testUser()).toMatchObject({ status: "PASSED", refetched: false });
       remove(file);
-      await succeeds(workspace.bazel("build", "//:user"));
+      expect(await testUser()).toMatchObject({ status: "PASSED", refetched: true });
     },
   );
 
