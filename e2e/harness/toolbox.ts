@@ -61,7 +61,7 @@ function findBazel(scratch: string): { bazel: string; debianPrefix?: string } {
     existsSync("/etc/os-release") &&
     /^ID=debian$/m.test(readFileSync("/etc/os-release", "utf8"))
   ) {
-    const debianPrefix = join(CACHE, "debian-bazel-1");
+    const debianPrefix = join(CACHE, "debian-bazel-2");
     execFileSync(join(CHECKOUT, "e2e/harness/unpack-debian-bazel.sh"), [debianPrefix], { stdio: "inherit" });
     return { bazel: join(debianPrefix, "bin/bazel"), debianPrefix };
   }

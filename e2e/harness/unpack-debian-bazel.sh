@@ -42,7 +42,7 @@ APT::Sandbox::User "$(id -un)";
 CONFIG
   apt-get -qq -c "$apt/config" update
   apt-get -qq -c "$apt/config" install -y --download-only --no-install-recommends \
-    bazel-bootstrap bazel-rules-shell buildbox default-jre-headless libblake3-0 patchelf
+    bazel-bootstrap bazel-java-tools bazel-rules-shell buildbox default-jre-headless junit4 libblake3-0 patchelf
   for package in "$apt"/cache/archives/*.deb; do dpkg-deb -x "$package" "$root"; done
   rm -rf "$apt"
 }
@@ -55,7 +55,7 @@ use_own_libraries() {
   done < <(find "$root" -type l -lname '/*' -print0)
   jdk=$(realpath "$root/usr/lib/jvm/default-java")
   for program in "$jdk"/{bin/java,lib/jspawnhelper} "$root"/usr/bin/{bazel,buildbox-casd,buildbox-run-hosttools} \
-    "$root"/usr/libexec/x86_64-linux-gnu/bazel/*; do
+    "$root"/usr/libexec/x86_64-linux-gnu/bazel/* "$libraries"/bazel/java_tools/bin/*; do
     "$loader" --library-path "$libraries" "$root/usr/bin/patchelf" --set-interpreter "$loader" \
       --force-rpath --set-rpath "$jdk/lib:$libraries" "$program"
   done
@@ -69,6 +69,23 @@ relocate_class_path() {
   # Other jars name these three by absolute path, so they must come before any copy on the host.
   jars=$(printf '/usr/share/java/%s.jar\n' protobuf perfmark-api animal-sniffer-annotations && cat "$list")
   printf '%s\n' "$prefix/label.jar" "${jars//\/usr\//$root/usr/}" >"$list"
+}
+
+# Without these classes Debian's Bazel neither writes nor reads a lockfile. The JRE includes the compiler.
+add_lockfile_adapters() {
+  local list=$install_base/bazel_classpath_debian_depends.txt work=$prefix/adapters type name
+  mkdir -p "$work"
+  for type in AbridgedModule BazelLockFileValue LockFileModuleExtension ModuleExtensionMetadata ModuleExtensionUsage \
+    ModuleExtensionUsage.Proxy ModuleExtensionUsage.RepoOverride RepoSpec SingleExtensionUsagesValue Tag; do
+    name=${type//./_}_GsonTypeAdapter
+    echo "package com.google.devtools.build.lib.bazel.bzlmod; public class $name extends AutoValueAdapter {
+      public $name(com.google.gson.Gson gson) throws Exception { super(gson, $type.class); } }" >"$work/$name.java"
+  done
+  "$jdk/bin/java" -m jdk.compiler/com.sun.tools.javac.Main -proc:none -nowarn -d "$work/classes" \
+    -cp "$install_base/A-server.jar:$(paste -sd: "$list")" "$(dirname "$0")/AutoValueAdapter.java" "$work"/*.java
+  "$jdk/bin/java" -m jdk.jartool/sun.tools.jar.Main cf "$prefix/adapters.jar" -C "$work/classes" .
+  rm -rf "$work"
+  echo "$prefix/adapters.jar" >>"$list"
 }
 
 # serve_module NAME FOLDER VERSION...: Debian has one copy of each module, which stands for every version asked for.
@@ -117,6 +134,18 @@ buildozer_binary = module_extension(lambda _: _buildozer(name = "buildozer_binar
 STARLARK
 }
 
+# With --config=java, java_test builds offline and runs on the machine's own JDK.
+print_java_config() {
+  local toolchains=rules_java~~toolchains~
+  mkdir -p "$prefix/jdk"
+  : >"$prefix/jdk/WORKSPACE"
+  echo "java_runtime(name = 'jdk', java_home = '$jdk', version = 25, visibility = ['//visibility:public'])" >"$prefix/jdk/BUILD"
+  echo "common:java --override_repository=${toolchains}remotejdk21_linux=$prefix/jdk"
+  echo "common:java --override_repository=${toolchains}remote_java_tools=$libraries/bazel/java_tools"
+  echo "common:java --override_repository=${toolchains}remote_java_tools_linux=$libraries/bazel/java_tools"
+  echo "build:java --java_runtime_version=local_jdk --tool_java_runtime_version=local_jdk --nojava_header_compilation"
+}
+
 write_programs() {
   local name
   {
@@ -125,6 +154,7 @@ write_programs() {
     for name in cc java license proto python shell; do echo "common --override_repository=rules_$name=$install_base/rules/$name"; done
     echo "common --override_repository=bazel_skylib=$install_base/tools/skylib"
     echo "common --override_repository=platforms=$install_base/tools/platforms"
+    print_java_config
   } >"$prefix/bazelrc"
   mkdir -p "$prefix/bin"
   ln -s "$root"/usr/bin/buildbox-{casd,run-hosttools} "$prefix/bin/"
@@ -138,12 +168,13 @@ exec 9>"$prefix/lock"
 flock 9
 # The stamp comes last, so whatever an interrupted run left is thrown away.
 [[ -f $prefix/complete ]] && exit
-rm -rf "${prefix:?}"/{apt,bin,empty-modules,registry,root}
+rm -rf "${prefix:?}"/{adapters,apt,bin,empty-modules,registry,root}
 progress "[1/3] downloading the packages (once; about a minute)"
 fetch_packages
 progress "[2/3] relocating"
 use_own_libraries
 relocate_class_path
+add_lockfile_adapters
 progress "[3/3] writing the registry"
 write_registry
 write_programs
