@@ -24,7 +24,7 @@ export default defineConfig({
       {
         test: {
           name: "e2e",
-          include: ["e2e/tests/*.test.ts"],
+          include: ["e2e/tests/**/*.test.ts"],
           globalSetup: "e2e/harness/global-setup.ts",
           // The files take turns on one outer Bazel server, with the machine to themselves.
           fileParallelism: false,

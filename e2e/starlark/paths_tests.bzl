@@ -1,13 +1,13 @@
 """Tests of paths and glob patterns."""
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private:copy_plan.bzl", "copy_plan")
+load("@rules_bazel_integration_test//bazel_integration_test/private/integration_tests/declare:copy_plan.bzl", "copy_plan")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private:globs.bzl", "globs")
+load("@rules_bazel_integration_test//bazel_integration_test/private/shared:globs.bzl", "globs")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private:relative_paths.bzl", "relative_paths")
+load("@rules_bazel_integration_test//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":cases.bzl", "table_test")
 
 globs_test = table_test(lambda pattern, path: globs.covers(globs.start([pattern]), path), [

@@ -4,10 +4,10 @@ load("@rules_bazel_integration_test//bazel_integration_test:defs.bzl", "integrat
 load("@rules_bazel_integration_test//bazel_integration_test:repo_defs.bzl", "no_deps_utils")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private:release_urls.bzl", "release_urls")
+load("@rules_bazel_integration_test//bazel_integration_test/private/bazel_binaries:release_urls.bzl", "release_urls")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private:specifiers.bzl", "specifiers")
+load("@rules_bazel_integration_test//bazel_integration_test/private/bazel_binaries:specifiers.bzl", "specifiers")
 load(":cases.bzl", "table_test")
 
 _COMMIT = "0123456789" * 4

@@ -1,3 +1,4 @@
+import { dirname } from "node:path/posix";
 import type { Member } from "../spec/ruleset.js";
 import type { Definition, FeatureName, FileSpec } from "../spec/types.js";
 
@@ -15,10 +16,11 @@ export const DEFS = "bazel_integration_test/defs.bzl";
 export const REPO_DEFS = "bazel_integration_test/repo_defs.bzl";
 
 /** Files that export no definition, but whose `bzl_library` other repositories need. */
-export const LOADED_FROM_OUTSIDE = ["bazel_integration_test/repo_utils.bzl", `${PRIVATE}/hub_api.bzl`];
+export const LOADED_FROM_OUTSIDE = ["bazel_integration_test/repo_utils.bzl", `${PRIVATE}/bazel_binaries/hub_api.bzl`];
 
+/** A definition goes to the folder of `private` that has the name of its template's. */
 export function member(definition: Definition, ...exportedFrom: string[]): Member {
-  return { definition, path: `${PRIVATE}/${definition.name}.bzl`, exportedFrom };
+  return { definition, path: `${PRIVATE}/${dirname(definition.implementation)}/${definition.name}.bzl`, exportedFrom };
 }
 
 /** Files in `destination`, from the templates of the same names in `folder`. */
@@ -30,16 +32,14 @@ export function filesFrom(folder: string, destination: string, names: readonly s
   }));
 }
 
+export function privateFiles(folder: string, names: readonly string[]): FileSpec[] {
+  return filesFrom(folder, `${PRIVATE}/${folder}`, names);
+}
+
 /** Starlark that several features use. Each file ships only if something loads it. */
 export const LIBRARIES: readonly FileSpec[] = [
   ...filesFrom("shared", "bazel_integration_test", ["repo_utils.bzl"]),
-  ...filesFrom("shared", PRIVATE, [
-    "globs.bzl",
-    "odd_entries.bzl",
-    "providers.bzl",
-    "relative_paths.bzl",
-    "shell_words.bzl",
-  ]),
+  ...privateFiles("shared", ["globs.bzl", "odd_entries.bzl", "providers.bzl", "relative_paths.bzl", "shell_words.bzl"]),
 ];
 
 export const SCAFFOLD_TEST_MODULE = "tests/bcr";

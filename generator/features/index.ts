@@ -1,13 +1,13 @@
 import type { FeatureName } from "../spec/types.js";
-import { bazelBinaries } from "./bazel-binaries.js";
+import { bazelBinaries } from "./bazel_binaries.js";
 import type { Feature } from "./feature.js";
-import { integrationTestingArchives } from "./integration-testing-archives.js";
-import { integrationTests } from "./integration-tests/index.js";
-import { localPatchedRepository } from "./local-patched-repository.js";
-import { pythonTestBase } from "./python-test-base.js";
-import { sourceTree } from "./source-tree.js";
+import { integrationTestingArchives } from "./integration_testing_archives.js";
+import { integrationTests } from "./integration_tests/index.js";
+import { localPatchedRepository } from "./local_patched_repository.js";
+import { pythonTestBase } from "./python_test_base.js";
+import { sourceTree } from "./source_tree.js";
 import { tools } from "./tools.js";
-import { workspaceSupport } from "./workspace-support.js";
+import { workspaceSupport } from "./workspace_support.js";
 
 export const FEATURES: readonly Feature[] = [
   integrationTests,

@@ -75,9 +75,9 @@ describe("YAML and JSON", () => {
   it("takes aliases and merge keys", async () => {
     const spec = "defaults:\n  bazel_integration_test: &t {timeout: short}\n  bazel_integration_suite: {<<: *t}";
     const { files } = await generateFrom({ "s.yaml": spec });
-    expect(files.get("bazel_integration_test/private/bazel_integration_suite.bzl")?.content).toContain(
-      'timeout = "short"',
-    );
+    expect(
+      files.get("bazel_integration_test/private/integration_tests/declare/bazel_integration_suite.bzl")?.content,
+    ).toContain('timeout = "short"');
   });
 
   const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n}, `.repeat(9)}]`).join("\n");

@@ -2,15 +2,15 @@
 
 """Public API. Load it from @rules_bazel_integration_test//bazel_integration_test:defs.bzl."""
 
-load("//bazel_integration_test/private:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
-load("//bazel_integration_test/private:bazel_integration_suite.bzl", _bazel_integration_suite = "bazel_integration_suite")
-load("//bazel_integration_test/private:bazel_integration_test.bzl", _bazel_integration_test = "bazel_integration_test")
-load("//bazel_integration_test/private:bazel_integration_tests.bzl", _bazel_integration_tests = "bazel_integration_tests")
-load("//bazel_integration_test/private:default_test_runner.bzl", _default_test_runner = "default_test_runner")
-load("//bazel_integration_test/private:integration_test_utils.bzl", _integration_test_utils = "integration_test_utils")
-load("//bazel_integration_test/private:scenario_test_runner.bzl", _scenario_test_runner = "scenario_test_runner")
-load("//bazel_integration_test/private:script_test.bzl", _script_test = "script_test")
-load("//bazel_integration_test/private:step.bzl", _step = "step")
+load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_suite.bzl", _bazel_integration_suite = "bazel_integration_suite")
+load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_test.bzl", _bazel_integration_test = "bazel_integration_test")
+load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_tests.bzl", _bazel_integration_tests = "bazel_integration_tests")
+load("//bazel_integration_test/private/integration_tests/declare:integration_test_utils.bzl", _integration_test_utils = "integration_test_utils")
+load("//bazel_integration_test/private/integration_tests/declare:script_test.bzl", _script_test = "script_test")
+load("//bazel_integration_test/private/integration_tests/runners:default_test_runner.bzl", _default_test_runner = "default_test_runner")
+load("//bazel_integration_test/private/integration_tests/runners:scenario_test_runner.bzl", _scenario_test_runner = "scenario_test_runner")
+load("//bazel_integration_test/private/integration_tests/runners:step.bzl", _step = "step")
+load("//bazel_integration_test/private/workspace_support:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
 
 bazel_binaries = _bazel_binaries
 bazel_integration_suite = _bazel_integration_suite

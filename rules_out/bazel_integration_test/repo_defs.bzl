@@ -2,11 +2,11 @@
 
 """Public API. Load it from @rules_bazel_integration_test//bazel_integration_test:repo_defs.bzl."""
 
-load("//bazel_integration_test/private:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
-load("//bazel_integration_test/private:integration_testing_archives.bzl", _integration_testing_archives = "integration_testing_archives")
-load("//bazel_integration_test/private:local_patched_repository.bzl", _local_patched_repository = "local_patched_repository")
-load("//bazel_integration_test/private:no_deps_utils.bzl", _no_deps_utils = "no_deps_utils")
-load("//bazel_integration_test/private:source_tree.bzl", _source_tree = "source_tree")
+load("//bazel_integration_test/private/bazel_binaries:no_deps_utils.bzl", _no_deps_utils = "no_deps_utils")
+load("//bazel_integration_test/private/integration_testing_archives:integration_testing_archives.bzl", _integration_testing_archives = "integration_testing_archives")
+load("//bazel_integration_test/private/local_patched_repository:local_patched_repository.bzl", _local_patched_repository = "local_patched_repository")
+load("//bazel_integration_test/private/source_tree:source_tree.bzl", _source_tree = "source_tree")
+load("//bazel_integration_test/private/workspace_support:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
 
 bazel_binaries = _bazel_binaries
 integration_testing_archives = _integration_testing_archives

@@ -3,7 +3,7 @@
 """Helpers for repository rules: checked execution, progress, watching and debug logging."""
 
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "read_netrc", "read_user_netrc", "use_netrc")
-load("//bazel_integration_test/private:shell_words.bzl", "shell_words")
+load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
 _DEBUG_VARIABLE = "BIT_REPO_DEBUG"
 _UTF_8_MARK = "\357\273\277"

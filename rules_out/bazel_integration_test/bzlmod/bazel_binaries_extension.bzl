@@ -2,12 +2,12 @@
 
 """Defines `bazel_binaries`."""
 
-load("//bazel_integration_test/private:declare_binaries.bzl", "declare_binaries", "default_current")
-load("//bazel_integration_test/private:downloaded_bazelisk.bzl", "downloaded_bazelisk")
-load("//bazel_integration_test/private:release_urls.bzl", "PLATFORMS")
-load("//bazel_integration_test/private:specifiers.bzl", "specifiers")
-load("//bazel_integration_test/private:verified_download.bzl", "is_sha256")
-load("//bazel_integration_test/private:version_names.bzl", "version_names")
+load("//bazel_integration_test/private/bazel_binaries:declare_binaries.bzl", "declare_binaries", "default_current")
+load("//bazel_integration_test/private/bazel_binaries:downloaded_bazelisk.bzl", "downloaded_bazelisk")
+load("//bazel_integration_test/private/bazel_binaries:release_urls.bzl", "PLATFORMS")
+load("//bazel_integration_test/private/bazel_binaries:specifiers.bzl", "specifiers")
+load("//bazel_integration_test/private/bazel_binaries:verified_download.bzl", "is_sha256")
+load("//bazel_integration_test/private/bazel_binaries:version_names.bzl", "version_names")
 
 def _check_sha256(tag):
     for platform, digest in tag.sha256.items():

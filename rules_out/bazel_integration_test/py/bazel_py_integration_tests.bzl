@@ -3,7 +3,7 @@
 """Defines `bazel_py_integration_tests`."""
 
 load("@rules_python//python:defs.bzl", "py_binary")
-load("//bazel_integration_test/private:bazel_integration_tests.bzl", "bazel_integration_tests")
+load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_tests.bzl", "bazel_integration_tests")
 
 def bazel_py_integration_tests(
         name,

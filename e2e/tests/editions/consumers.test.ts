@@ -1,0 +1,137 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { describe, expect, inject, it } from "vitest";
+import { FEATURES } from "../../../generator/features/index.js";
+import { renderRuleset } from "../../../generator/index.js";
+import { writeOutput } from "../../../generator/output/write.js";
+import { exportsByFile } from "../../../generator/render/entry-points.js";
+import { labelOf } from "../../../generator/render/labels.js";
+import { libraryLabel } from "../../../generator/render/packages.js";
+import { shell, starlark } from "../../../generator/render/quote.js";
+import { failed, junitCases, passed } from "../../harness/expectations.js";
+import { CHECKOUT, codeBlocks, copyCheckout, writeFiles } from "../../harness/files.js";
+import {
+  bazel9Flags,
+  buildFile,
+  child,
+  MODULE,
+  mirrorFiles,
+  moduleFile,
+  outer,
+  useRepoRule,
+} from "../../harness/fixtures.js";
+import { fails, run, succeeds } from "../../harness/process.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const mirror = join(toolbox.scratch, "mirror");
+writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));
+const fromMirror = `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(mirror)}`;
+
+describe.each([
+  ["default flags", []],
+  ["Bazel 9-like flags", bazel9Flags(toolbox)],
+])("a consumer with %s", (_, flags) => {
+  const exported = [...exportsByFile(FEATURES.flatMap((feature) => feature.members))];
+  const loads = exported.flatMap(([path, members], file) =>
+    members.map(({ definition: { name } }) => `load("@${MODULE}${labelOf(path)}", ${name}_${file} = "${name}")`),
+  );
+  const libraries = [...exported.map(([path]) => path), "bazel_integration_test/repo_utils.bzl"];
+
+  it("loads every public label, and runs a child with every kind of repository", async () => {
+    workspace.reset(
+      outer(toolbox, {
+        "MODULE.bazel": moduleFile(
+          toolbox,
+          ...["source_tree", "local_patched_repository", "integration_testing_archives"].map(useRepoRule),
+          `
+          source_tree(name = "tree", path = "child")
+          integration_testing_archives(name = "archives")
+          local_patched_repository(name = "patched", path = "lib", patch = "//:fix.patch", build_file_content = "exports_files(['a'])")
+          `,
+        ),
+        "BUILD.bazel": buildFile(`
+          [scenario(name, [step.bazel("query //:" + name)], cache = "@archives", data = ["@patched//:a"], source_tree = "@tree", workspace_path = ".")
+           for name in ["hello", "missing"]]
+        `),
+        "lib/a": "old\n",
+        "fix.patch": "--- a\n+++ a\n@@ -1 +1 @@\n-old\n+new\n",
+        "labels/BUILD.bazel": [
+          ...loads,
+          // This fails unless a bzl_library lists every file that its own loads.
+          ...libraries.map(
+            (path, index) =>
+              `starlark_doc_extract(name = "doc${index}", src = "@${MODULE}${labelOf(path)}", deps = ["@${MODULE}${libraryLabel(path)}"])`,
+          ),
+          'starlark_doc_extract(name = "hub", src = "@bazel_binaries//:defs.bzl", deps = ["@bazel_binaries//:defs"])',
+        ].join("\n"),
+        ...child("child"),
+      }),
+    );
+    await succeeds(workspace.bazel("build", ...flags, "//labels:all", `@${MODULE}//...`));
+    // Some of Bazel's own modules still use those APIs, so only this command can go without them.
+    const strict = flags.length > 0 ? ["--noincompatible_enable_deprecated_label_apis"] : [];
+    const outcome = await workspace.test(...flags, ...strict, "//:all");
+    passed(outcome("hello"));
+    expect(failed(outcome("missing"))).toContain("no such target '//:missing'");
+  });
+});
+
+it("refuses a label that is not public", async () => {
+  workspace.write({ "labels/BUILD.bazel": `load("@${MODULE}//bazel_integration_test:defs.bzl", "integration_test")` });
+  expect(await fails(workspace.bazel("build", "//labels:all"))).toContain("does not contain symbol 'integration_test'");
+});
+
+it("builds every target of each feature's smallest edition, and misses what was left out", async () => {
+  const modules = FEATURES.map(({ name }) => {
+    const folder = join(toolbox.scratch, "editions", name);
+    writeOutput(folder, renderRuleset({ module: { name }, features: [name] }));
+    return `bazel_dep(name = "${name}")\nlocal_path_override(module_name = "${name}", path = ${starlark(folder)})\n`;
+  });
+  const loads = FEATURES.flatMap(({ name, members }) =>
+    [...exportsByFile(members)].map(
+      ([path, [{ definition }]], file) => `load("@${name}${labelOf(path)}", ${name}_${file} = "${definition.name}")\n`,
+    ),
+  );
+  workspace.reset({ "MODULE.bazel": modules.join(""), "BUILD.bazel": `${loads.join("")}filegroup(name = "loads")` });
+  await succeeds(workspace.bazel("build", "//:loads", ...FEATURES.map(({ name }) => `@${name}//...`)));
+  expect(await fails(workspace.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
+});
+
+it("runs the examples and the Starlark unit tests from the root module", async () => {
+  copyCheckout(workspace.reset({}).root);
+  const outcome = await workspace.test(fromMirror, "--test_output=errors", "//...");
+  expect(outcome.result.status, outcome.result.output).toBe(0);
+  passed(outcome("//e2e/starlark:globs_test"));
+  passed(outcome("//e2e/examples:scenario_test"));
+  expect(junitCases(outcome("//e2e/examples:examples_test").xml)).toEqual([
+    "examples/simple: passed",
+    "examples/nested/two_names: passed",
+  ]);
+
+  workspace.write({
+    "e2e/starlark/paths_tests.bzl": workspace
+      .read("e2e/starlark/paths_tests.bzl")
+      .replace('"aba", False', '"aba", True'),
+  });
+  expect(
+    failed((await workspace.test(fromMirror, "//e2e/starlark:globs_test"))("//e2e/starlark:globs_test")),
+  ).toContain("ab*ba");
+});
+
+it("runs the README's quick start as it is written", async () => {
+  const readme = join(CHECKOUT, "README.md");
+  const [module = "", build = ""] = codeBlocks(readme, "starlark");
+  const commands = codeBlocks(readme, "sh").find((block) => block.includes("bazel test")) ?? "";
+  workspace.reset({ "MODULE.bazel": module, "BUILD.bazel": build });
+  writeFiles(workspace.path(".."), {
+    "bazel-rulegen/rules_out": { link: toolbox.ruleset },
+    "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
+  });
+  const env = { PATH: `${workspace.path("../bin")}:${process.env.PATH}` };
+  const { stdout } = await succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
+  expect(stdout).toMatch(/\/\/:simple_test .*PASSED/);
+  expect(readFileSync(workspace.path("bazel-testlogs/simple_test/test.log"), "utf8")).toContain("//:hello up-to-date");
+});

@@ -1,0 +1,51 @@
+import { RULE_ATTRIBUTES, TEST_ATTRIBUTES } from "../common-attributes.js";
+import { DEFS, type Feature, filesFrom, member, PRIVATE, privateFiles } from "../feature.js";
+import {
+  aroundTheTest,
+  bazelIntegrationSuite,
+  bazelIntegrationTest,
+  bazelIntegrationTests,
+  scriptTest,
+} from "./declare.js";
+import {
+  commandsRunner,
+  defaultTestRunner,
+  scenarioRunner,
+  scenarioTestRunner,
+  scriptRunner,
+  step,
+} from "./runners.js";
+import { integrationTest, versionCheck, warmRun } from "./test-rules.js";
+import { integrationTestUtils } from "./utils.js";
+
+const TESTS = [bazelIntegrationTest, bazelIntegrationSuite];
+const RUNNERS = [defaultTestRunner, scenarioTestRunner];
+const INTERNAL = [integrationTest, warmRun, versionCheck, commandsRunner, scenarioRunner, scriptRunner];
+
+export const integrationTests: Feature = {
+  name: "integration_tests",
+  needs: ["bazel_binaries"],
+  dependencies: ["rules_shell"],
+  members: [
+    ...TESTS.map((definition) => ({ ...member(definition, DEFS), passesOn: TEST_ATTRIBUTES })),
+    ...RUNNERS.map((definition) => ({ ...member(definition, DEFS), passesOn: RULE_ATTRIBUTES })),
+    member(step, DEFS),
+    member(integrationTestUtils, DEFS),
+    { ...member(bazelIntegrationTests, DEFS), ...aroundTheTest("bazel_version", "bazel_binary") },
+    { ...member(scriptTest, DEFS), ...aroundTheTest("test_runner") },
+    ...INTERNAL.map((definition) => member(definition)),
+  ],
+  files: [
+    ...privateFiles("integration_tests/declare", [
+      "child_workspaces.bzl",
+      "copy_plan.bzl",
+      "declare_test.bzl",
+      "entry_script.bzl",
+      "test_inputs.bzl",
+    ]),
+    ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),
+    ...privateFiles("integration_tests/runtime", ["BUILD.bazel", "integration_test.sh", "launcher.sh"]),
+    // Users name this script by its label.
+    ...filesFrom("integration_tests/runners", PRIVATE, ["BUILD.bazel", "default_test_runner.sh"]),
+  ],
+};

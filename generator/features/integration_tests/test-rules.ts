@@ -1,0 +1,65 @@
+/** The rules behind the test macros. */
+import { labelOf } from "../../render/labels.js";
+import { attr, rule } from "../../spec/builders.js";
+import { PRIVATE } from "../feature.js";
+
+export function script(path: string) {
+  return attr.label({ default: labelOf(`${PRIVATE}/${path}`), allow_single_file: true });
+}
+
+export const integrationTest = rule({
+  name: "integration_test",
+  doc: "The test behind `bazel_integration_test` and `bazel_integration_suite`, which document the attributes.",
+  test: true,
+  attrs: {
+    bazel: attr.label({ mandatory: true, allow_files: true }),
+    cache: attr.label({ providers: ["ArchivesInfo"] }),
+    data: attr.label_list({ allow_files: true }),
+    env: attr.string_dict(),
+    env_inherit: attr.string_list(),
+    extra_workspaces: attr.string_list(),
+    globbed: attr.bool({ doc: "Whether `workspace_files` has all that a glob of the workspaces finds." }),
+    isolate: attr.bool({ default: true }),
+    overrides: attr.label_keyed_string_dict({
+      doc: "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",
+      allow_files: true,
+    }),
+    source_tree: attr.label({ providers: ["SourceTreeInfo"] }),
+    startup_options: attr.string(),
+    subpackages: attr.string_list({ doc: "Packages that hide files of the workspaces from a glob." }),
+    suite: attr.bool(),
+    test_runner: attr.label({ mandatory: true, allow_files: true, executable: true, cfg: "target" }),
+    tools: attr.label_list({
+      doc: "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
+      allow_files: true,
+    }),
+    tune: attr.bool(),
+    workspace_files: attr.label_list({ allow_files: true }),
+    workspace_paths: attr.string_list(),
+    _launcher: script("integration_tests/runtime/launcher.sh"),
+    _script: script("integration_tests/runtime/integration_test.sh"),
+  },
+  implementation: "integration_tests/declare/integration_test.bzl.hbs",
+});
+
+export const warmRun = rule({
+  name: "warm_run",
+  doc: "Runs an integration test under `bazel run`, where its child server can outlive it.",
+  executable: true,
+  attrs: {
+    data: attr.label_list({ doc: "The test's data, which `args` may name.", allow_files: true }),
+    test: attr.label({ mandatory: true, providers: ["IntegrationTestInfo"] }),
+  },
+  implementation: "integration_tests/declare/warm_run.bzl.hbs",
+});
+
+export const versionCheck = rule({
+  name: "version_check",
+  doc: "Fails, listing the declared versions, unless `version` is among them.",
+  attrs: {
+    declared: attr.label({ mandatory: true, providers: ["DeclaredVersionsInfo"] }),
+    test: attr.string({ doc: "The test to name in the error." }),
+    version: attr.string({ mandatory: true }),
+  },
+  implementation: "integration_tests/declare/version_check.bzl.hbs",
+});

@@ -1,0 +1,45 @@
+import { attr, repositoryRule, rule } from "../spec/builders.js";
+import { type Feature, member, privateFiles, REPO_DEFS } from "./feature.js";
+
+const definition = repositoryRule({
+  name: "source_tree",
+  doc: `Offers every file of a folder to integration tests, across package boundaries.
+
+With it, a project needs no \`--deleted_packages\` and no filegroup in each package. It is refetched when files come or
+go, not when their content changes. \`bazel-*\` links, other links to what a build made, sockets and dangling
+links are always left out. Files that git ignores are not.`,
+  example: `source_tree(name = "sources", path = ".", exclude = ["docs/**"])`,
+  attrs: {
+    path: attr.string({
+      doc: "The folder: absolute, or relative to the root module's workspace, whichever module declares it.",
+      default: ".",
+    }),
+    exclude: attr.string_list({ doc: "Glob patterns to leave out." }),
+    default_exclude: attr.string_list({ doc: "Also left out.", default: ["**/.git", "**/node_modules"] }),
+  },
+  // Also keeps Bazel 7 from failing, for good, on a watched folder that was deleted: it checks no record of a local rule.
+  local: true,
+  implementation: "source_tree/source_tree.bzl.hbs",
+});
+
+const sourceTreeFiles = rule({
+  name: "source_tree_files",
+  doc: "Carries the tree to the tests, workspace by workspace.",
+  attrs: {
+    folder: attr.string({ doc: "Where the tree lies in this repository." }),
+    renamed: attr.label_keyed_string_dict({
+      doc: "Files whose paths no label can spell, each with its path in the tree.",
+      allow_files: true,
+    }),
+    workspaces: attr.label_keyed_string_dict({ doc: "Groups of files, each with the path of its workspace." }),
+  },
+  implementation: "source_tree/source_tree_files.bzl.hbs",
+});
+
+export const sourceTree: Feature = {
+  name: "source_tree",
+  needs: [],
+  dependencies: [],
+  members: [member(definition, REPO_DEFS), member(sourceTreeFiles)],
+  files: privateFiles("source_tree", ["list_tree.bzl", "source_tree_targets.bzl"]),
+};
