@@ -7,7 +7,7 @@ export default defineConfig({
         test: {
           name: "unit",
           maxWorkers: 2,
-          include: ["generator/**/*.test.ts", "e2e/{harness,lint}/*.test.ts"],
+          include: ["generator/**/*.test.ts", "e2e/{harness,lint,runtime}/*.test.ts"],
           testTimeout: 60_000,
         },
       },

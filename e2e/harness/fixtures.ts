@@ -1,5 +1,5 @@
 /** Pieces that many outer and child workspaces share. */
-import { starlark } from "../../generator/render/quote.js";
+import { shell, starlark } from "../../generator/render/quote.js";
 import { below, dedent, type Files } from "./files.js";
 import type { Toolbox } from "./toolbox.js";
 
@@ -117,6 +117,33 @@ export function outer(toolbox: Toolbox, files: Files): Files {
     ".bazelrc": `common "--deleted_packages=${packages.map(folderOf).join(",")}"\n`,
     ...files,
   };
+}
+
+/** An outer workspace in which `@sources` is the folder `project`. */
+export function withSourceTree(toolbox: Toolbox, files: Files, ...moreModuleLines: string[]): Files {
+  const sources = 'source_tree(name = "sources", path = "project")\n';
+  return {
+    ...outer(toolbox, {}),
+    "MODULE.bazel": moduleFile(toolbox, useRepoRule("source_tree"), sources, ...moreModuleLines),
+    ".bazelignore": "project\n",
+    ...files,
+  };
+}
+
+/** The outer Bazel under another version. As from Bazel 9, a change of --repo_env has no effect on it. */
+export function posingAs({ bazel }: Toolbox, version: string): string {
+  return dedent(`
+    #!/usr/bin/env bash
+    if [[ $1 == --version ]]; then echo "bazel ${version}"; exit; fi
+    kept=()
+    for argument in "$@"; do
+      case $argument in
+        --repo_contents_cache=* | --repo_env=BIT_*) echo "posing Bazel dropped $argument" >&2 ;;
+        *) kept+=("$argument") ;;
+      esac
+    done
+    exec ${shell(bazel)} "\${kept[@]}"
+  `);
 }
 
 /** A runner that stops at its first failing line, and shows which that was. */

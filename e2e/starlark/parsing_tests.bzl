@@ -4,10 +4,10 @@
 load("@rules_bazel_integration_test//bazel_integration_test/private/integration_testing_archives:checksums.bzl", "parse_checksum")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
+load("@rules_bazel_integration_test//bazel_integration_test/private/local_patched_repository:unified_diff.bzl", "unified_diff")
 
 # buildifier: disable=bzl-visibility
-load("@rules_bazel_integration_test//bazel_integration_test/private/local_patched_repository:unified_diff.bzl", "unified_diff")
+load("@rules_bazel_integration_test//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":cases.bzl", "table_test")
 
 _EMPTY_SHA256 = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"

@@ -28,7 +28,8 @@ beforeAll(async () => {
       "BUILD.bazel": buildFile(`
         check("tuned", "report.sh")
         check("untuned", "report.sh", tune = False)
-        check("overridden", "report.sh", startup_options = "--host_jvm_args=-XX:+UseParallelGC --host_jvm_args=-XX:TieredStopAtLevel=4")
+        check("overridden", "report.sh", startup_options = "--host_jvm_args=-XX:+UseParallelGC --host_jvm_args=-XX:TieredStopAtLevel=1")
+        scenario("batch", [step.bazel("--batch info release", stdout_contains = ["release"], stdout_lacks = ["directives"])])
         check("other_jvm", data = ["report.sh"])
         check("prewarmed", "report.sh", bazel_version = "prewarmed")
         check("old_prewarmed", "report.sh", bazel_version = "old_prewarmed")
@@ -67,17 +68,22 @@ beforeAll(async () => {
 
 describe("tuning", () => {
   it("is on by default, and tune = False switches it off", () => {
-    expect(passed(outcome("tuned"))).toContain("-XX:TieredStopAtLevel=1");
-    expect(passed(outcome("untuned"))).not.toContain("TieredStop");
+    expect(passed(outcome("tuned"))).toContain("-XX:CompilerDirectivesFile=");
+    expect(passed(outcome("untuned"))).not.toContain("CompilerDirectives");
+  });
+
+  it("adds nothing to standard output, even under --batch", () => {
+    passed(outcome("batch"));
   });
 
   it("yields to the user's own options, a collector too", () => {
-    expect(passed(outcome("overridden"))).toMatch(/TieredStopAtLevel=1.*UseParallelGC.*TieredStopAtLevel=4/);
+    expect(passed(outcome("overridden"))).toMatch(/CompilerDirectivesFile.*UseParallelGC.*TieredStopAtLevel=1/);
+    expect(outcome("overridden").log).not.toContain("TieredStopAtLevel=4");
   });
 
-  it("is left out for a JVM that the user chose, and cut down for an unknown Bazel", () => {
+  it("is left out for a JVM that the user chose, and for an unknown Bazel", () => {
     expect(passed(outcome("other_jvm"))).toContain("release 2.1.0");
-    expect(passed(outcome("future"))).toMatch(/got --nohome_rc .* --host_jvm_args=-XX:TieredStopAtLevel=1 info/);
+    expect(passed(outcome("future"))).toMatch(/got --nohome_rc \S+ --max_idle_secs=120 info$/m);
   });
 });
 

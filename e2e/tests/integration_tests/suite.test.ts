@@ -98,7 +98,8 @@ describe("bazel_integration_suite", () => {
       prints_flags: '#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else echo "$@"; fi\n',
       "litterer.sh": script(`
         flags=$("$BIT_BAZEL_BINARY" build)
-        mkdir "\${flags##*--override_module=m=}/litter"
+        folder=\${flags##*--override_module=m=}
+        mkdir "\${folder%% --*}/litter"
         test -f "$ROOT/other/execroot/_main/bazel-out/precious"
       `),
       "runner.sh": script(`

@@ -3,9 +3,11 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
+import { tarGz } from "../../harness/archives.js";
 import { junitCases } from "../../harness/expectations.js";
-import { below, emptyFolder } from "../../harness/files.js";
-import { buildFile, child, MODULE, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { below, emptyFolder, sha256 } from "../../harness/files.js";
+import { buildFile, child, MODULE, script, withSourceTree } from "../../harness/fixtures.js";
+import { serve } from "../../harness/http-server.js";
 import { fails, processesWith, run, start, succeeds, until } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -14,13 +16,7 @@ const workspace = new Workspace(toolbox);
 const cache = join(toolbox.scratch, "cache", MODULE);
 
 function declare(targets, files) {
-  workspace.reset({
-    ...outer(toolbox, {}),
-    "MODULE.bazel": moduleFile(toolbox, useRepoRule("source_tree"), 'source_tree(name = "sources", path = "project")'),
-    ".bazelignore": "project\n",
-    "BUILD.bazel": buildFile(targets),
-    ...files,
-  });
+  workspace.reset(withSourceTree(toolbox, { "BUILD.bazel": buildFile(targets), ...files }));
 }
 
 const warm = (name, ...args) => workspace.bazel("run", `//:${name}.warm`, "--", ...args);
@@ -112,7 +108,12 @@ describe("bazel run :NAME.warm", () => {
   });
 });
 
-describe("over a seeded sequence of edits", () => {
+describe("over a seeded sequence of edits", async () => {
+  const sdk = await tarGz({ BUILD: 'exports_files(["word"])', word: "good" });
+  const server = await serve((path) => (path.includes("1.0") ? sdk : undefined));
+  afterAll(() => server.close());
+  const prints = (word) => `#include <stdio.h>\nint main() { return puts("${word}") < 0; }\n`;
+
   /** Each part of the project has a sound state, 0, and others, of which some break the build. null deletes the file. */
   const PARTS = [
     ["defs.bzl", 'WORD = "good"', 'WORD = "evil"', 'WORD = "good"  # fine', "WORD = (", null],
@@ -121,17 +122,29 @@ describe("over a seeded sequence of edits", () => {
     ["child/outputs.bzl", 'NAME = "out"', 'NAME = "renamed"'],
     ["child/unwatched.txt", "good", "evil"],
     ["child/tool.sh", "#!/bin/sh\n", "# not executable\n"],
+    ["tool.c", prints("good"), prints("evil"), "no C"],
+    ["sdk_url.bzl", `URL = "${server.url}/sdk-1.0.tar.gz"`, `URL = "${server.url}/sdk-2.0.tar.gz"`],
+    ["sdk_sha256.bzl", `SHA256 = "${sha256(sdk)}"`, `SHA256 = "${sha256("other")}"`],
   ];
   const PROJECT = {
-    "MODULE.bazel": 'module(name = "parent")',
-    "BUILD.bazel": "",
+    "MODULE.bazel": 'module(name = "parent")\nuse_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")',
+    "BUILD.bazel": `
+      cc_binary(name = "tool", srcs = ["tool.c"])
+      genrule(name = "words", srcs = ["@sdk//:word"], outs = ["words.txt"], tools = [":tool"], cmd = "$(location :tool) | cat - $< >$@", visibility = ["//visibility:public"])
+    `,
+    "sdk.bzl": `
+      load(":sdk_sha256.bzl", "SHA256")
+      load(":sdk_url.bzl", "URL")
+      download = repository_rule(lambda rctx: rctx.download_and_extract(URL, sha256 = SHA256) and None)
+      sdk = module_extension(lambda _: download(name = "sdk"))
+    `,
     ...child(
       "child",
       `
       load("@parent//:defs.bzl", "WORD")
       load(":outputs.bzl", "NAME")
       text(name = NAME, content = WORD)
-      script_test(name = "t", data = ["data.txt", "tool.sh", "@peeked//:copy"], code = "test -x tool.sh && ! grep -r evil data.txt ../*peeked/copy && test -f data.txt")
+      script_test(name = "t", data = ["data.txt", "tool.sh", "@peeked//:copy", "@parent//:words"], code = "test -x tool.sh && ! grep -r evil ../parent?/words.txt data.txt ../*peeked/copy && test -f data.txt")
       `,
       {
         "MODULE.bazel":
@@ -148,8 +161,11 @@ describe("over a seeded sequence of edits", () => {
   };
 
   // An edit changes one part and first mends the last, so that passes and failures alternate without a pattern.
-  const edits = fc.sample(fc.tuple(fc.boolean(), fc.nat()), { seed: 11, numRuns: 6 });
-  const order = fc.sample(fc.shuffledSubarray([0, 1, 2, 3, 4, 5], { minLength: 6 }), { seed: 5, numRuns: 1 })[0];
+  const edits = fc.sample(fc.tuple(fc.boolean(), fc.nat()), { seed: 11, numRuns: PARTS.length });
+  const order = fc.sample(fc.shuffledSubarray([...PARTS.keys()], { minLength: PARTS.length }), {
+    seed: 5,
+    numRuns: 1,
+  })[0];
   const states = order.flatMap((part, index) => {
     const [mends, variant] = edits[index];
     const edited = PARTS.map((choices, at) => (at === part ? 1 + (variant % (choices.length - 2)) : 0));

@@ -60,6 +60,18 @@ const settings = {
   tune: attr.bool({ doc: "Whether to tune the child's JVM for a short life.", default: true }),
 };
 
+// Parameters can be given by position, so new ones go last.
+const reuse = {
+  share_work: attr.bool({
+    doc: "Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and pinned repositories.",
+    default: true,
+  }),
+  keep_repositories: attr.string_list({
+    doc: "Repositories that a reused server keeps though their rule is under test: the last part of the canonical name, with `*` for any text.",
+    default: [],
+  }),
+};
+
 const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args` and `flaky`.";
 
 export const bazelIntegrationTest = macro({
@@ -84,6 +96,7 @@ export const bazelIntegrationTest = macro({
       doc: "Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.",
       default: true,
     }),
+    ...reuse,
   },
   kwargs: COMMON_TEST_ATTRIBUTES,
   implementation: "integration_tests/declare/bazel_integration_test.bzl.hbs",
@@ -120,6 +133,7 @@ a workspace's path or an extended regular expression. The runner gets that path 
     workspace_paths: attr.string_list({ doc: "The child workspaces, relative to this package.", mandatory: true }),
     ...whichBazel,
     ...settings,
+    ...reuse,
   },
   kwargs: COMMON_TEST_ATTRIBUTES,
   implementation: "integration_tests/declare/bazel_integration_suite.bzl.hbs",

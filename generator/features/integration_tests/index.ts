@@ -15,6 +15,7 @@ import {
   scriptRunner,
   step,
 } from "./runners.js";
+import { RUNTIME_FILES } from "./runtime.js";
 import { integrationTest, versionCheck, warmRun } from "./test-rules.js";
 import { integrationTestUtils } from "./utils.js";
 
@@ -44,7 +45,7 @@ export const integrationTests: Feature = {
       "test_inputs.bzl",
     ]),
     ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),
-    ...privateFiles("integration_tests/runtime", ["BUILD.bazel", "integration_test.sh", "launcher.sh"]),
+    ...RUNTIME_FILES,
     // Users name this script by its label.
     ...filesFrom("integration_tests/runners", PRIVATE, ["BUILD.bazel", "default_test_runner.sh"]),
   ],

@@ -1,5 +1,5 @@
 import { attr, macro, rule, struct } from "../../spec/builders.js";
-import { script } from "./test-rules.js";
+import { libraries, script } from "./runtime.js";
 
 const COMMON_ATTRIBUTES = "Attributes that all rules have, such as `visibility`.";
 
@@ -100,6 +100,7 @@ export const scenarioRunner = rule({
     data,
     goldens: attr.label_list({ allow_files: true }),
     titles: attr.string_list({ doc: "One for each step." }),
+    _libraries: libraries,
     _script: script("integration_tests/runners/scenario_runner.sh"),
   },
   implementation: "integration_tests/runners/scenario_runner.bzl.hbs",
@@ -111,6 +112,7 @@ export const scriptRunner = rule({
   executable: true,
   attrs: {
     program: attr.label({ mandatory: true, executable: true, cfg: "target" }),
+    _libraries: libraries,
     _script: script("integration_tests/runners/script_runner.sh"),
   },
   implementation: "integration_tests/runners/script_runner.bzl.hbs",

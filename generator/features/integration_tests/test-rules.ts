@@ -1,11 +1,6 @@
 /** The rules behind the test macros. */
-import { labelOf } from "../../render/labels.js";
 import { attr, rule } from "../../spec/builders.js";
-import { PRIVATE } from "../feature.js";
-
-export function script(path: string) {
-  return attr.label({ default: labelOf(`${PRIVATE}/${path}`), allow_single_file: true });
-}
+import { libraries, script } from "./runtime.js";
 
 export const integrationTest = rule({
   name: "integration_test",
@@ -20,10 +15,12 @@ export const integrationTest = rule({
     extra_workspaces: attr.string_list(),
     globbed: attr.bool({ doc: "Whether `workspace_files` has all that a glob of the workspaces finds." }),
     isolate: attr.bool({ default: true }),
+    keep_repositories: attr.string_list(),
     overrides: attr.label_keyed_string_dict({
       doc: "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",
       allow_files: true,
     }),
+    share_work: attr.bool({ default: true }),
     source_tree: attr.label({ providers: ["SourceTreeInfo"] }),
     startup_options: attr.string(),
     subpackages: attr.string_list({ doc: "Packages that hide files of the workspaces from a glob." }),
@@ -37,6 +34,7 @@ export const integrationTest = rule({
     workspace_files: attr.label_list({ allow_files: true }),
     workspace_paths: attr.string_list(),
     _launcher: script("integration_tests/runtime/launcher.sh"),
+    _libraries: libraries,
     _script: script("integration_tests/runtime/integration_test.sh"),
   },
   implementation: "integration_tests/declare/integration_test.bzl.hbs",

@@ -7,10 +7,16 @@
 # Users also take this file by itself, so it loads no other.
 set -eo pipefail
 
-# split_words TEXT: sets `words` as a shell would split TEXT, and expands nothing. Fails on an unclosed quote.
-split_words() {
+# Splits text into words.
+# Needs: nothing.
+# Offers: words_split, words_result.
+
+words_result=()
+
+# words_split TEXT: sets `words_result` as a shell would split TEXT, and expands nothing. Fails on an unclosed quote.
+words_split() {
   local LC_ALL=C text=$1 index character word='' in_word='' quote='' backslash=$'\\'
-  words=()
+  words_result=()
   for ((index = 0; index < ${#text}; index++)); do
     character=${text:index:1}
     if [[ $character == "$backslash" && $quote != "'" ]] && ((index + 1 < ${#text})); then
@@ -26,51 +32,93 @@ split_words() {
     elif [[ $quote || $' \t\n' != *"$character"* ]]; then
       word+=$character in_word=yes
     elif [[ $in_word ]]; then
-      words+=("$word")
+      words_result+=("$word")
       word='' in_word=''
     fi
   done
-  if [[ $in_word ]]; then words+=("$word"); fi
+  if [[ $in_word ]]; then words_result+=("$word"); fi
   [[ ! $quote ]]
 }
 
-# A $(rootpath) holds only in the folder where the runner starts.
-read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
-for bit_name in "${bit_names[@]}"; do
-  if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi
-done
+# Makes the paths in ENV_VARS_TO_ABSOLUTIFY absolute, since a $(rootpath) holds only in the folder where a runner starts.
+# Needs: words. It exports what it changes, so a script calls it before it sources environment.
+# Offers: absolute_export.
 
-# Bash has one namespace for its own variables and the environment. Ours are lower case, so a user's variables of that
-# kind are noted before this script can reuse their names.
-bit_environment=()
-for bit_name in $(compgen -e 2>/dev/null); do
-  if [[ $bit_name == *[[:lower:]]* ]]; then bit_environment+=("$bit_name=${!bit_name}"); fi
-done
-
-# Replaces this process with a command that gets the noted variables.
-exec_with_environment() {
-  if ((${#bit_environment[@]} == 0)); then exec "$@"; fi
-  # env would take a program whose path has = in it for one more variable.
-  # shellcheck disable=SC2016
-  exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
+# Its variables have a prefix, so that they hide none of the user's.
+absolute_export() {
+  local bit_names bit_name bit_path bit_paths
+  read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
+  for bit_name in "${bit_names[@]}"; do
+    [[ ${!bit_name} ]] || continue
+    # $(rootpaths) gives several, and Bazel quotes one that needs it.
+    if [[ ! -e ${!bit_name} ]] && words_split "${!bit_name}" && [[ -e ${words_result[0]} ]]; then
+      bit_paths=("${words_result[@]}")
+    else
+      bit_paths=("${!bit_name}")
+    fi
+    for bit_path in "${!bit_paths[@]}"; do
+      if [[ ${bit_paths[bit_path]} != /* ]]; then bit_paths[bit_path]=$PWD/${bit_paths[bit_path]}; fi
+    done
+    export "$bit_name=${bit_paths[*]}"
+  done
 }
 
+absolute_export
+
+# Keeps a user's variables apart from ours. Bash has one namespace for both, and ours are lower case, so this is sourced
+# before a script sets any, and notes the user's variables of that kind.
+# Needs: nothing.
+# Offers: environment_add, environment_keep_only, environment_exec.
+
+_environment_noted=()
+for _environment_name in $(compgen -e 2>/dev/null); do
+  if [[ $_environment_name == *[[:lower:]]* ]]; then _environment_noted+=("$_environment_name=${!_environment_name}"); fi
+done
+
+# environment_add NAME=VALUE...
+environment_add() {
+  _environment_noted+=("$@")
+}
+
+# environment_keep_only NAME...: drops every other noted variable.
+environment_keep_only() {
+  local entry entries=("${_environment_noted[@]}")
+  _environment_noted=()
+  for entry in "${entries[@]}"; do
+    if [[ " $* " == *" ${entry%%=*} "* ]]; then _environment_noted+=("$entry"); fi
+  done
+}
+
+# Replaces this process with a command that gets the noted variables.
+environment_exec() {
+  if ((${#_environment_noted[@]} == 0)); then exec "$@"; fi
+  # env would take a program whose path has = in it for one more variable.
+  # shellcheck disable=SC2016
+  exec env "${_environment_noted[@]}" "$BASH" -c 'exec "$@"' bash "$@"
+}
+
+# Streams a program's output and keeps a copy.
+# Needs: environment.
+# Offers: capture_run, capture_status, capture_finish.
+
+capture_status=0
+
 # For each tee that is running, its process id and its file.
-tees=()
+_capture_tees=()
 
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
-start_tee() {
+_capture_start_tee() {
   rm -f "$1" "$1.pipe"
   mkfifo "$1.pipe"
   (
     trap '' TERM HUP
     exec tee "$1"
   ) <"$1.pipe" &
-  tees+=($! "$1")
+  _capture_tees+=($! "$1")
 }
 
-# finish_tee PID FILE: waits until FILE has all of the command's output.
-finish_tee() {
+# _capture_finish_tee PID FILE: waits until FILE has all of the command's output.
+_capture_finish_tee() {
   local tries=0 note='[the command has ended, but its output is still open or unread]'
   while kill -0 "$1" 2>/dev/null; do
     # A process left in the background may hold the pipe for ever. What comes before this note is the command's own.
@@ -80,42 +128,46 @@ finish_tee() {
   done
 }
 
-finish_tees() {
-  while ((${#tees[@]})); do
-    finish_tee "${tees[@]:0:2}"
-    tees=("${tees[@]:2}")
+capture_finish() {
+  while ((${#_capture_tees[@]})); do
+    _capture_finish_tee "${_capture_tees[@]:0:2}"
+    _capture_tees=("${_capture_tees[@]:2}")
   done
 }
 
-# capture OUT_FILE ERR_FILE PROGRAM...: streams a program's output and keeps a copy. With no ERR_FILE, both streams
-# go to OUT_FILE. Sets `exit_code`. A trap that ends the script must call `finish_tees`, as it runs before this does.
-capture() {
+# capture_run OUT_FILE ERR_FILE PROGRAM...: with no ERR_FILE, both streams go to OUT_FILE. Sets `capture_status`.
+# A trap that ends the script must call `capture_finish`, as it runs before this does.
+capture_run() {
   local out=$1 err=$2
   shift 2
-  exit_code=0
-  start_tee "$out"
+  capture_status=0
+  _capture_start_tee "$out"
   if [[ $err ]]; then
-    start_tee "$err" >&2
-    (exec_with_environment "$@") >"$out.pipe" 2>"$err.pipe" || exit_code=$?
+    _capture_start_tee "$err" >&2
+    (environment_exec "$@") >"$out.pipe" 2>"$err.pipe" || capture_status=$?
   else
-    (exec_with_environment "$@") >"$out.pipe" 2>&1 || exit_code=$?
+    (environment_exec "$@") >"$out.pipe" 2>&1 || capture_status=$?
   fi
-  finish_tees
+  capture_finish
 }
 
-# Bash 5 has a finer clock than its predecessors.
-now_in_milliseconds() {
+# Collects test cases and writes them as JUnit XML.
+# Needs: nothing.
+# Offers: junit_now, junit_seconds_since, junit_text, junit_case, junit_write, junit_total, junit_failures, junit_skipped.
+
+# Prints the time in milliseconds. Bash 5 has a finer clock than its predecessors.
+junit_now() {
   local now=${EPOCHREALTIME:-$SECONDS.000000}
   echo $((10#${now//[.,]/} / 1000))
 }
 
-seconds_since() {
-  local elapsed=$(($(now_in_milliseconds) - $1))
+junit_seconds_since() {
+  local elapsed=$(($(junit_now) - $1))
   printf '%d.%03d' $((elapsed / 1000)) $((elapsed % 1000))
 }
 
 # Copies standard input as XML text, without the bytes that XML or UTF-8 forbid.
-xml_text() {
+junit_text() {
   local tail=$'[\200-\277]' character
   character=$'[\302-\337]'$tail$'|\340[\240-\277]'$tail$'|[\341-\354\356]'$tail$tail$'|\355[\200-\237]'$tail
   character+=$'|\357[\200-\276]'$tail$'|\357\277[\200-\275]|\360[\220-\277]'$tail$tail
@@ -124,7 +176,7 @@ xml_text() {
     LC_ALL=C sed -E -e "s/($character)|"$'[\200-\377]/\\1/g' -e 's/&/\&amp;/g; s/</\&lt;/g; s/>/\&gt;/g; s/"/\&quot;/g'
 }
 
-junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
+_junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
 
 # junit_case NAME SECONDS passed|failed|skipped [MESSAGE [LOG...]]
 junit_case() {
@@ -133,16 +185,16 @@ junit_case() {
   case $3 in
     failed)
       junit_failures=$((junit_failures + 1))
-      body="<failure message=\"$(printf %s "$4" | xml_text)\"/>"
+      body="<failure message=\"$(printf %s "$4" | junit_text)\"/>"
       ;;
     skipped)
       junit_skipped=$((junit_skipped + 1))
-      body='<skipped/>'
+      body="<skipped message=\"$(printf %s "$4" | junit_text)\"/>"
       ;;
   esac
   # The test's own log has all of the output.
-  body+="<system-out>$(for log in "${@:5}"; do tail -c 65536 "$log" 2>/dev/null || true; done | xml_text)</system-out>"
-  junit_cases+="    <testcase name=\"$(printf %s "$1" | xml_text)\" time=\"$2\">$body</testcase>"$'\n'
+  body+="<system-out>$(for log in "${@:5}"; do tail -c 65536 "$log" 2>/dev/null || true; done | junit_text)</system-out>"
+  _junit_cases+="    <testcase name=\"$(printf %s "$1" | junit_text)\" time=\"$2\">$body</testcase>"$'\n'
 }
 
 # junit_write FILE SUITE_NAME
@@ -151,55 +203,60 @@ junit_write() {
   {
     printf '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n'
     printf '  <testsuite name="%s" tests="%d" failures="%d" errors="0" skipped="%d">\n' \
-      "$(printf %s "$2" | xml_text)" "$junit_total" "$junit_failures" "$junit_skipped"
-    printf '%s  </testsuite>\n</testsuites>\n' "$junit_cases"
+      "$(printf %s "$2" | junit_text)" "$junit_total" "$junit_failures" "$junit_skipped"
+    printf '%s  </testsuite>\n</testsuites>\n' "$_junit_cases"
   } >"$1"
 }
 
-step_titles=() step_number=0 step_started=0 step_logs='' exit_code=0
+# Runs a runner's steps in order, with a heading and a JUnit case for each. The first that fails ends the run.
+# Needs: capture, junit; the setting step_titles.
+# Offers: steps_prepare, steps_begin, steps_pass, steps_fail, steps_run, steps_run_apart, steps_expect_exit_code, and
+#   steps_logs, the folder with the step's `stdout` and `stderr`.
 
-# Enters the child workspace, once `step_titles` is set.
-prepare_steps() {
+_steps_number=0 _steps_started=0 steps_logs=''
+
+# Enters the child workspace.
+steps_prepare() {
   if [[ ! $BIT_BAZEL_BINARY || ! $BIT_WORKSPACE_DIR ]]; then
     echo "BIT_BAZEL_BINARY or BIT_WORKSPACE_DIR is not set. Use this as the test_runner of an integration test." >&2
     exit 2
   fi
-  step_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
-  trap 'rm -rf "$step_logs"' EXIT
-  trap 'fail_step "the step to finish" "it was interrupted, as by a timeout"' INT TERM
+  steps_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
+  trap 'rm -rf "$steps_logs"' EXIT
+  trap 'steps_fail "the step to finish" "it was interrupted, as by a timeout"' INT TERM
   cd "$BIT_WORKSPACE_DIR"
 }
 
-step_heading() {
-  printf 'step %d of %d: %s' "$step_number" "${#step_titles[@]}" "${step_titles[step_number - 1]}"
+_steps_heading() {
+  printf 'step %d of %d: %s' "$_steps_number" "${#step_titles[@]}" "${step_titles[_steps_number - 1]}"
 }
 
-begin_step() {
-  step_number=$((step_number + 1))
-  step_started=$(now_in_milliseconds)
-  exit_code=0
-  : >"$step_logs/stdout"
-  : >"$step_logs/stderr"
-  printf '\n=== %s\n' "$(step_heading)"
+steps_begin() {
+  _steps_number=$((_steps_number + 1))
+  _steps_started=$(junit_now)
+  capture_status=0
+  : >"$steps_logs/stdout"
+  : >"$steps_logs/stderr"
+  printf '\n=== %s\n' "$(_steps_heading)"
 }
 
-# end_step passed|failed [MESSAGE]
-end_step() {
+# _steps_end passed|failed [MESSAGE]
+_steps_end() {
   local seconds
-  seconds=$(seconds_since "$step_started")
-  printf '\n=== step %d %s in %s s\n' "$step_number" "$1" "$seconds"
-  junit_case "$step_number: ${step_titles[step_number - 1]}" "$seconds" "$1" "$2" "$step_logs/stdout" "$step_logs/stderr"
+  seconds=$(junit_seconds_since "$_steps_started")
+  printf '\n=== step %d %s in %s s\n' "$_steps_number" "$1" "$seconds"
+  junit_case "$_steps_number: ${step_titles[_steps_number - 1]}" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
 }
 
-pass_step() {
-  end_step passed
-  if ((step_number == ${#step_titles[@]})); then junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"; fi
+steps_pass() {
+  _steps_end passed
+  if ((_steps_number == ${#step_titles[@]})); then junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"; fi
 }
 
 # Bazel lists the log of each failed test on an indented line of its own.
-print_inner_test_logs() {
+_steps_print_inner_logs() {
   local log
-  LC_ALL=C sed -n -E 's/^ +(\/.*\/(test|attempt_[0-9]+)\.log)$/\1/p' "$step_logs/stdout" "$step_logs/stderr" |
+  LC_ALL=C sed -n -E 's/^ +(\/.*\/(test|attempt_[0-9]+)\.log)$/\1/p' "$steps_logs/stdout" "$steps_logs/stderr" |
     while IFS= read -r log; do
       if [[ -f $log ]]; then
         printf '\n--- the end of the inner test log %s\n' "${log##*/testlogs/}"
@@ -208,40 +265,40 @@ print_inner_test_logs() {
     done
 }
 
-# fail_step EXPECTED HAPPENED [DETAILS]: reports the step and ends the run.
-fail_step() {
+# steps_fail EXPECTED HAPPENED [DETAILS]: reports the step and ends the run.
+steps_fail() {
   local later
   trap '' INT TERM
-  finish_tees
-  end_step failed "expected $1, but $2"
-  for ((later = step_number; later < ${#step_titles[@]}; later++)); do
+  capture_finish
+  _steps_end failed "expected $1, but $2"
+  for ((later = _steps_number; later < ${#step_titles[@]}; later++)); do
     junit_case "$((later + 1)): ${step_titles[later]}" 0 skipped
   done
   junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"
-  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$(step_heading)" "$1" "$2"
+  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$(_steps_heading)" "$1" "$2"
   if [[ $3 ]]; then printf '%s\n' "$3"; fi
-  print_inner_test_logs
-  exit $((exit_code == 0 ? 1 : exit_code))
+  _steps_print_inner_logs
+  exit $((capture_status == 0 ? 1 : capture_status))
 }
 
-run_bazel_with_streams_apart() {
-  capture "$step_logs/stdout" "$step_logs/stderr" "$BIT_BAZEL_BINARY" "$@"
+steps_run_apart() {
+  capture_run "$steps_logs/stdout" "$steps_logs/stderr" "$@"
 }
 
 # Two pipes into one log lose the order of the streams, even within a line.
-run_bazel() {
+steps_run() {
   if [[ /dev/fd/1 -ef /dev/fd/2 ]]; then
-    capture "$step_logs/stdout" '' "$BIT_BAZEL_BINARY" "$@"
+    capture_run "$steps_logs/stdout" '' "$@"
   else
-    run_bazel_with_streams_apart "$@"
+    steps_run_apart "$@"
   fi
 }
 
-expect_exit_code() {
-  if ((exit_code != $1)); then fail_step "exit code $1" "the exit code was $exit_code"; fi
+steps_expect_exit_code() {
+  if ((capture_status != $1)); then steps_fail "exit code $1" "the exit code was $capture_status"; fi
 }
 
-commands=()
+commands=() step_titles=()
 while (($#)); do
   case $1 in
     --bazel_cmd=*) commands+=("${1#*=}") ;;
@@ -258,13 +315,13 @@ if ((${#commands[@]} == 0)); then
 fi
 
 for command in "${commands[@]}"; do step_titles+=("bazel $command"); done
-prepare_steps
+steps_prepare
 for command in "${commands[@]}"; do
-  begin_step
-  if ! split_words "$command" || ((${#words[@]} == 0)); then
-    fail_step "a command" "it is empty, or has an unclosed quote"
+  steps_begin
+  if ! words_split "$command" || ((${#words_result[@]} == 0)); then
+    steps_fail "a command" "it is empty, or has an unclosed quote"
   fi
-  run_bazel "${words[@]}"
-  expect_exit_code 0
-  pass_step
+  steps_run "$BIT_BAZEL_BINARY" "${words_result[@]}"
+  steps_expect_exit_code 0
+  steps_pass
 done

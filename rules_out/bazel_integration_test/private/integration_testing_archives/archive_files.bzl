@@ -8,7 +8,7 @@ def _archive_files_impl(ctx):
     files = {file.owner.name: file for file in ctx.files.files}
     return [
         ArchivesInfo(
-            downloads = [struct(file = file, key = key, names = ctx.attr.names[key]) for key, file in files.items()],
+            downloads = [struct(file = file, key = key, names = ctx.attr.names[key], urls = ctx.attr.urls.get(key, [])) for key, file in files.items()],
             fallback_registries = ctx.attr.fallback_registries,
             registry = {path: files[key] for path, key in ctx.attr.registry.items()},
         ),
@@ -28,6 +28,9 @@ archive_files = rule(
         "files": attr.label_list(
             doc = "Each is named `ALGORITHM/DIGEST`.",
             allow_files = True,
+        ),
+        "urls": attr.string_list_dict(
+            doc = "For each of those, the URLs that are known to have it.",
         ),
         "names": attr.string_list_dict(
             doc = "For each of those, the file names in its URLs.",

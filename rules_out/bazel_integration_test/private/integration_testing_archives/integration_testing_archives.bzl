@@ -96,6 +96,7 @@ def _integration_testing_archives_impl(rctx):
         name = repo_utils.name(rctx),
         files = fetched.keys(),
         names = {key: _file_names(urls) for key, urls in fetched.items()},
+        urls = {key: from_registries.get(key, []) + urls for key, urls in fetched.items()},
         registry = _registry(rctx, locked + modules),
         fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],

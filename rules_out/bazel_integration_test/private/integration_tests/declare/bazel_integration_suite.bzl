@@ -26,6 +26,8 @@ def bazel_integration_suite(
         override_repositories = {},
         size = None,
         tune = True,
+        share_work = True,
+        keep_repositories = [],
         **kwargs):
     """Runs the runner once for each of many workspaces, all on one child server.
 
@@ -61,6 +63,10 @@ def bazel_integration_suite(
         override_repositories: The same for the repositories of a WORKSPACE child.
         size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
+        share_work: Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and
+            pinned repositories.
+        keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
+            part of the canonical name, with `*` for any text.
         **kwargs: Attributes that all tests have, such as `args` and `flaky`.
     """
     if type(workspace_paths) != "list" or not workspace_paths:
@@ -90,5 +96,7 @@ def bazel_integration_suite(
         override_repositories = override_repositories,
         size = size,
         tune = tune,
+        share_work = share_work,
+        keep_repositories = keep_repositories,
         **kwargs
     )

@@ -27,6 +27,8 @@ def bazel_integration_test(
         size = None,
         tune = True,
         isolate = True,
+        share_work = True,
+        keep_repositories = [],
         **kwargs):
     """Runs a child Bazel in a workspace, inside a test.
 
@@ -63,6 +65,10 @@ def bazel_integration_test(
         size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
         isolate: Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.
+        share_work: Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and
+            pinned repositories.
+        keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
+            part of the canonical name, with `*` for any text.
         **kwargs: Attributes that all tests have, such as `args` and `flaky`.
     """
     if workspace_files != None and workspace_path == None:
@@ -90,5 +96,7 @@ def bazel_integration_test(
         size = size,
         tune = tune,
         isolate = isolate,
+        share_work = share_work,
+        keep_repositories = keep_repositories,
         **kwargs
     )

@@ -37,10 +37,12 @@ def _download_settings(ctx, archives):
     """A distdir is flat, so the second download with some file name goes into a second distdir."""
     cached = []
     links = []
+    known = []
     uses = {}
     for download in archives.downloads:
         path = runfiles_path(ctx, download.file.short_path)
         cached += [path, download.key]
+        known += [word for url in getattr(download, "urls", []) for word in [download.key, url]]
         for name in download.names:
             uses[name] = uses.get(name, 0) + 1
             links += [path, "{}/{}".format(uses[name], name)]
@@ -48,6 +50,7 @@ def _download_settings(ctx, archives):
         "cached_downloads": cached,
         "distdir_links": links,
         "fallback_registries": archives.fallback_registries,
+        "known_urls": known,
         "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
     }
 
@@ -110,7 +113,7 @@ def _integration_test_impl(ctx):
     files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
     files += [download.file for download in archives.downloads]
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
-    runfiles = runfiles_of(ctx, files, targets).merge(inputs.runfiles)
+    runfiles = runfiles_of(ctx, files, targets + [ctx.attr._libraries]).merge(inputs.runfiles)
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
@@ -120,6 +123,7 @@ def _integration_test_impl(ctx):
         "inherited_names": ctx.attr.env_inherit,
         "is_suite": ctx.attr.suite,
         "isolate": ctx.attr.isolate,
+        "keep_repositories": ctx.attr.keep_repositories,
         "label": str(ctx.label).lstrip("@") if not ctx.label.repo_name else str(ctx.label),
         "launcher": runfiles_path(ctx, ctx.file._launcher.short_path),
         "main_repository": ctx.workspace_name,
@@ -128,6 +132,7 @@ def _integration_test_impl(ctx):
         "private_cases": _private_cases(ctx, inputs),
         "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
         "runner_edits": ScenarioInfo in ctx.attr.test_runner,
+        "share_work": ctx.attr.share_work,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
@@ -164,9 +169,13 @@ integration_test = rule(
         "isolate": attr.bool(
             default = True,
         ),
+        "keep_repositories": attr.string_list(),
         "overrides": attr.label_keyed_string_dict(
             doc = "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",
             allow_files = True,
+        ),
+        "share_work": attr.bool(
+            default = True,
         ),
         "source_tree": attr.label(
             providers = [SourceTreeInfo],
@@ -194,6 +203,9 @@ integration_test = rule(
         "_launcher": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:launcher.sh",
             allow_single_file = True,
+        ),
+        "_libraries": attr.label(
+            default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
         ),
         "_script": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:integration_test.sh",

@@ -44,7 +44,7 @@ def _find_workspace(package, marked, path):
     if expected in marked:
         return expected
     elsewhere = [folder for folder in marked if folder.endswith("/" + path.strip("/"))]
-    return min(elsewhere, key = len) if elsewhere else None
+    return sorted(elsewhere, key = len)[0] if elsewhere else None
 
 def _shared_cases(ctx, workspaces):
     by_path = {relative_paths.normalize(path): workspace for path, workspace in zip(ctx.attr.workspace_paths, workspaces)}

@@ -5,10 +5,16 @@
 load("//bazel_integration_test/private/shared:providers.bzl", "IntegrationTestInfo")
 load(":entry_script.bzl", "assignments", "entry_script")
 
+# `bazel run` gives --test_env only to a test.
+_FROM_TEST_ENV = ["BIT_BAZEL_FLAGS", "BIT_SHARED_CACHE"]
+
 def _warm_run_impl(ctx):
     test = ctx.attr.test[IntegrationTestInfo]
     settings = test.settings | {"is_warm": True}
-    return [DefaultInfo(executable = entry_script(ctx, test.script, {"configure": assignments(settings)}), runfiles = test.runfiles)]
+    return [
+        DefaultInfo(executable = entry_script(ctx, test.script, {"configure": assignments(settings)}), runfiles = test.runfiles),
+        RunEnvironmentInfo(environment = {name: value for name, value in ctx.configuration.test_env.items() if name in _FROM_TEST_ENV}),
+    ]
 
 warm_run = rule(
     implementation = _warm_run_impl,

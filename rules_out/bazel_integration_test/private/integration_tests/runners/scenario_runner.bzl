@@ -21,7 +21,7 @@ def _scenario_runner_impl(ctx):
     }
     return [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),
-        runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data),
+        runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data + [ctx.attr._libraries]),
     )]
 
 scenario_runner = rule(
@@ -39,6 +39,9 @@ scenario_runner = rule(
         ),
         "titles": attr.string_list(
             doc = "One for each step.",
+        ),
+        "_libraries": attr.label(
+            default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
         ),
         "_script": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runners:scenario_runner.sh",

@@ -8,7 +8,7 @@ def _script_runner_impl(ctx):
     program = runfiles_path(ctx, ctx.executable.program.short_path)
     return [DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, arguments = [program]),
-        runfiles = runfiles_of(ctx, [ctx.file._script], [ctx.attr.program]),
+        runfiles = runfiles_of(ctx, [ctx.file._script], [ctx.attr.program, ctx.attr._libraries]),
     )]
 
 script_runner = rule(
@@ -19,6 +19,9 @@ script_runner = rule(
             mandatory = True,
             executable = True,
             cfg = "target",
+        ),
+        "_libraries": attr.label(
+            default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
         ),
         "_script": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runners:script_runner.sh",

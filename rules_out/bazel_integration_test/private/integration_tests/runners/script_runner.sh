@@ -5,11 +5,10 @@
 #   script_runner.sh RUNFILES_PATH [ARGUMENT...]
 set -eo pipefail
 
-# A $(rootpath) holds only in the folder where the runner starts.
-read -r -a bit_names <<<"$ENV_VARS_TO_ABSOLUTIFY"
-for bit_name in "${bit_names[@]}"; do
-  if [[ ${!bit_name} && ${!bit_name} != /* ]]; then export "$bit_name=$PWD/${!bit_name}"; fi
-done
+bit_runtime=${BASH_SOURCE[0]%/*}/../runtime
+source "$bit_runtime/lib/words.sh"
+source "$bit_runtime/lib/absolute.sh"
+absolute_export
 
 cd "$BIT_WORKSPACE_DIR"
 exec "$RUNFILES_DIR/$1" "${@:2}"

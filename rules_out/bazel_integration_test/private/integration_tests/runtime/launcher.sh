@@ -3,182 +3,46 @@
 # Starts the child Bazel. BIT_BAZEL_BINARY defines `configure` and sources this, so it needs no environment but PATH.
 set -e
 
-# Bash has one namespace for its own variables and the environment. Ours are lower case, so a user's variables of that
-# kind are noted before this script can reuse their names.
-bit_environment=()
-for bit_name in $(compgen -e 2>/dev/null); do
-  if [[ $bit_name == *[[:lower:]]* ]]; then bit_environment+=("$bit_name=${!bit_name}"); fi
-done
+bit_runtime=${BASH_SOURCE[0]%/*}
+source "$bit_runtime/lib/environment.sh"
+source "$bit_runtime/lib/files.sh"
+source "$bit_runtime/lib/rc.sh"
+source "$bit_runtime/lib/servers.sh"
+source "$bit_runtime/lib/words.sh"
+source "$bit_runtime/launcher/call.sh"
+source "$bit_runtime/launcher/flags.sh"
+source "$bit_runtime/launcher/hide.sh"
+source "$bit_runtime/launcher/notes.sh"
+source "$bit_runtime/launcher/start.sh"
+source "$bit_runtime/launcher/startup.sh"
 
-# Replaces this process with a command that gets the noted variables.
-exec_with_environment() {
-  if ((${#bit_environment[@]} == 0)); then exec "$@"; fi
-  # env would take a program whose path has = in it for one more variable.
-  # shellcheck disable=SC2016
-  exec env "${bit_environment[@]}" "$BASH" -c 'exec "$@"' bash "$@"
-}
-
-binary='' state='' is_bazel='' runs_wrapper='' logs_downloads='' default_startup_options=''
-own_startup_options=() jvm_options=() repository_flags=()
+# The settings, which child/connect.sh writes and explains.
+binary='' state='' runfiles_dir='' main_repository='' major='' runs_wrapper='' needs_runfiles='' default_startup_options=''
+logs_fetches='' repository_cache='' has_contents_cache='' disk_cache='' cleans='' registry=''
+own_names=() own_startup_options=() jvm_options=() repository_flags=() registry_flags=() setting_configs=()
 configure
 
-# split_words TEXT: sets `words` as a shell would split TEXT, and expands nothing. Fails on an unclosed quote.
-split_words() {
-  local LC_ALL=C text=$1 index character word='' in_word='' quote='' backslash=$'\\'
-  words=()
-  for ((index = 0; index < ${#text}; index++)); do
-    character=${text:index:1}
-    if [[ $character == "$backslash" && $quote != "'" ]] && ((index + 1 < ${#text})); then
-      index=$((index + 1))
-      character=${text:index:1}
-      if [[ $character == $'\n' ]]; then continue; fi
-      if [[ $quote && $'$`"\\' != *"$character"* ]]; then word+=$backslash; fi
-      word+=$character in_word=yes
-    elif [[ $character == "$quote" ]]; then
-      quote=
-    elif [[ ! $quote && $'\'"' == *"$character"* ]]; then
-      quote=$character in_word=yes
-    elif [[ $quote || $' \t\n' != *"$character"* ]]; then
-      word+=$character in_word=yes
-    elif [[ $in_word ]]; then
-      words+=("$word")
-      word='' in_word=''
-    fi
-  done
-  if [[ $in_word ]]; then words+=("$word"); fi
-  [[ ! $quote ]]
+die() {
+  echo "$1" >&2
+  exit 2
 }
 
-is_workspace() {
-  [[ -f $1/MODULE.bazel || -f $1/REPO.bazel || -f $1/WORKSPACE || -f $1/WORKSPACE.bazel ]]
-}
-
-# Sets `workspace` to the root of the workspace that the caller is in.
-find_workspace() {
-  workspace=$PWD
-  until [[ ! $workspace ]] || is_workspace "$workspace"; do workspace=${workspace%/*}; done
-}
-
-# As under Bazelisk, a wrapper runs once, and not again for a Bazel that it or its children start.
-run_wrapper_if_any() {
-  local system=linux machine=${HOSTTYPE/aarch64/arm64} wrapper
-  [[ $runs_wrapper && $workspace && ! $BAZELISK_SKIP_WRAPPER ]] || return 0
-  if [[ $OSTYPE == darwin* ]]; then system=darwin; fi
-  for wrapper in "$workspace/${BAZELISK_WRAPPER_DIRECTORY:-tools}/bazel"{".$system-$machine",".$machine",}; do
-    if [[ -f $wrapper && -x $wrapper ]]; then
-      export BAZEL_REAL=$state/bin/bazel-real BAZELISK_SKIP_WRAPPER=true
-      exec_with_environment "$wrapper" "$@"
-    fi
-  done
-}
-
-# Sets `startup` to the words before the command, and `rest` to the command and its arguments.
-find_command() {
-  startup=()
-  while [[ $1 == -* ]]; do
-    case $1 in
-      --bazelrc | --connect_timeout_secs | --digest_function | --failure_detail_out | --host_jvm_args | \
-        --host_jvm_profile | --install_base | --io_nice_level | --local_startup_timeout_secs | --macos_qos_class | \
-        --max_idle_secs | --output_base | --output_user_root | --server_javabase | --server_jvm_out)
-        (($# > 1)) || break
-        startup+=("$1=$2")
-        shift
-        ;;
-      *) startup+=("$1") ;;
-    esac
-    shift
-  done
-  rest=("$@")
-}
-
-# The test must find the servers that it has to stop, and nothing is known of a JVM that the user chose.
-heed_startup_options() {
-  local option
-  for option in "$@"; do
-    case $option in
-      --output_base=* | --output_user_root=*) note_output_folder "${option#*=}" ;;
-      --server_javabase=*) jvm_options=() ;;
-    esac
-  done
-}
-
-# heed_rc_file FILE [DEPTH]: does the same for the startup lines of an rc file and of its imports.
-heed_rc_file() {
-  local kind line words startup rest
-  [[ -f $1 && ${2:-0} -lt 8 ]] || return 0
-  while read -r kind line || [[ $kind ]]; do
-    case $kind in startup | import | try-import) ;; *) continue ;; esac
-    split_words "${line%$'\r'}" || continue
-    if [[ $kind == startup ]]; then
-      find_command "${words[@]}"
-      heed_startup_options "${startup[@]}"
-    else
-      if [[ ${words[0]} == %workspace%* ]]; then words[0]=$workspace${words[0]#"%workspace%"}; fi
-      heed_rc_file "${words[0]}" $((${2:-0} + 1))
-    fi
-  done <"$1"
-}
-
-# The workspace's rc file is read after the one that names the offline registry, instead of before all others.
-put_offline_registry_first() {
-  [[ -f $state/registry/first.bazelrc ]] || return 0
-  own_startup_options+=("--bazelrc=$state/registry/first.bazelrc")
-  if [[ -f $workspace/.bazelrc && " ${startup[*]} " != *workspace_rc\ * ]]; then
-    own_startup_options+=(--noworkspace_rc "--bazelrc=$workspace/.bazelrc")
-  fi
-}
-
-# Where a server is used again, the next run must know which modules this one overrode. A runner may write those lines.
-note_module_files() {
-  local text
-  [[ -f $state/module_files && -f $workspace/MODULE.bazel ]] || return 0
-  IFS= read -r -d '' text <"$workspace/MODULE.bazel" || true
-  printf '%s\n' "$text" >>"$state/module_files"
-  if [[ $text == *.MODULE.bazel* ]]; then find "$workspace" -name '*.MODULE.bazel' -exec cat {} + >>"$state/module_files" || true; fi
-}
-
-note_output_folder() {
-  if [[ $1 == /* ]]; then printf '%s\0' "$1"; else printf '%s\0' "$PWD/$1"; fi >>"$state/output_folders"
-}
-
-find_workspace
-run_wrapper_if_any "$@"
+call_find_workspace
+start_wrapper_if_any "$@"
 
 # The binary may be a script that runs the `bazel` on the PATH, which must not be this launcher.
 own_path_entry=$state/bin:
 PATH=${PATH//"$own_path_entry"/}
 
-if ! split_words "${BIT_STARTUP_OPTIONS-$default_startup_options}"; then
-  echo "BIT_STARTUP_OPTIONS has an unclosed quote: $BIT_STARTUP_OPTIONS" >&2
-  exit 2
-fi
-if [[ ! $is_bazel ]]; then exec_with_environment "$binary" "${words[@]}" "$@"; fi
-if [[ $* == --version ]]; then exec_with_environment "$binary" --version; fi
+words_split "${BIT_STARTUP_OPTIONS-$default_startup_options}" || die "BIT_STARTUP_OPTIONS has an unclosed quote: $BIT_STARTUP_OPTIONS"
+if [[ ! $major ]]; then environment_exec "$binary" "${words_result[@]}" "$@"; fi
+if [[ $* == --version ]]; then environment_exec "$binary" --version; fi
 
-# These describe the outer test, and would mislead any program that the child runs.
-unset RUNFILES_DIR RUNFILES_MANIFEST_FILE RUNFILES_MANIFEST_ONLY RUNFILES_REPO_MAPPING JAVA_RUNFILES PYTHON_RUNFILES \
-  TEST_SRCDIR TEST_WORKSPACE XML_OUTPUT_FILE TEST_PREMATURE_EXIT_FILE TESTBRIDGE_TEST_ONLY \
-  TEST_SHARD_INDEX TEST_TOTAL_SHARDS TEST_SHARD_STATUS_FILE GTEST_SHARD_INDEX GTEST_TOTAL_SHARDS GTEST_SHARD_STATUS_FILE
-unset -f rlocation
-if [[ -d $state/cache ]]; then
-  # A cached download then serves every URL that has its checksum.
-  export BAZEL_HTTP_RULES_URLS_AS_DEFAULT_CANONICAL_ID=0
-fi
-
-find_command "${words[@]}" "$@"
-heed_startup_options "${startup[@]}"
-heed_rc_file "$workspace/.bazelrc"
-put_offline_registry_first
-note_module_files
-case ${rest[0]} in
-  aquery | build | coverage | cquery | fetch | info | mod | print_action | query | run | sync | test | vendor)
-    if [[ $logs_downloads ]]; then repository_flags+=("--experimental_workspace_rules_log_file=$state/logs/downloads.$$"); fi
-    rest=("${rest[0]}" "${repository_flags[@]}" "${rest[@]:1}")
-    ;;
-  clean) if [[ ${rest[*]} == *--expunge* ]]; then : >"$state/expunged"; fi ;;
-esac
-
-for jvm_option in "${jvm_options[@]}"; do own_startup_options+=("--host_jvm_args=$jvm_option"); done
-
-# The user's options come last, so they win.
-exec_with_environment "$binary" "${own_startup_options[@]}" "${startup[@]}" "${rest[@]}"
+hide_outer_test
+call_parse "${words_result[@]}" "$@"
+call_read_rc_files
+startup_choose
+flags_choose
+startup_add_rc_files "$flags_use_registry"
+notes_write
+start_bazel

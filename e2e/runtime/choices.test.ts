@@ -1,0 +1,76 @@
+import { describe, expect, it } from "vitest";
+import { project } from "../../generator/testing/project.js";
+import { integrity, sha256 } from "../harness/files.js";
+import { arrayFrom, inBash } from "./bash.js";
+
+describe("inputs_choose", () => {
+  const choose = (workspace, ...paths) => {
+    const cwd = project({ "r/top": "", "r/x/a/f": "", "r/x/a/in/f": "", "r/x/ab/f": "", "r/x/other": "" });
+    const code = 'runfiles_dir=$PWD private_cases=(r/x/a r/x/a/in r/x/ab); inputs_choose "$@"';
+    return arrayFrom("inputs_chosen", ["staging/inputs"], code, [workspace, ...paths], { cwd });
+  };
+
+  it.each([
+    ["r/x/ab", ["r/top", "r/x/ab", "r/x/other"]],
+    ["r/x/a", ["r/top", "r/x/a/f", "r/x/other"]],
+    ["r/x/a/in", ["r/top", "r/x/a", "r/x/other"]],
+  ])("gives %s the cases above it and no other", async (workspace, chosen) => {
+    expect(await choose(workspace, "r")).toEqual(chosen);
+  });
+
+  it("drops a single file that lies in another case", async () => {
+    expect(await choose("r/x/ab", "r/x/a/f", "r/x/ab/f")).toEqual(["r/x/ab/f"]);
+  });
+});
+
+it.each([
+  ["bazel 7.7.1", "7 delete"],
+  ["Welcome\nbazel 7.4.1", "7 clean"],
+  ["bazel 8.2.1", "8 clean"],
+  ["bazel 8.3.0rc1", "8 clean contents"],
+  ["bazel 9.1.0-homebrew", "9 clean contents"],
+  ["bazel 9.0.0-pre.20250620.1", "9 restart"],
+  ["bazel 10.0.0", "10 restart"],
+  ["bazel 7.0.2", "7 restart"],
+  ["bazel no_version", "99 restart"],
+  ["not bazel 7.7.1", "restart"],
+])("release_classify takes %j for %s", async (answer, expected) => {
+  const code = 'release_classify "$1"; echo $release_major $release_reuse ${release_has_contents_cache:+contents}';
+  expect(await inBash(["child/release"], code, [answer])).toBe(`${expected}\n`);
+});
+
+it("fetches_list reads each kind of event, and skips long ones", async () => {
+  const number = (value) => (value < 128 ? [value] : [(value % 128) + 128, ...number(Math.floor(value / 128))]);
+  const sized = (bytes) => [...number(bytes.length), ...bytes];
+  const field = (tag, value) => [...number(tag * 8 + 2), ...sized([...Buffer.from(value)])];
+  const event = (place, context, kind, ...fields) =>
+    sized([...field(1, place), ...field(2, context), ...field(kind, fields.flat())]);
+  const http = "/o/external/bazel_tools/tools/build_defs/repo/http.bzl:1:2";
+  const log = [
+    event(
+      http,
+      "repository @@a~",
+      5,
+      field(1, "https://x/a b"),
+      field(1, "https://y/é"),
+      field(3, sha256("a").toUpperCase()),
+    ),
+    event(http, "repository @@a~", 6, field(2, "x".repeat(70_000))),
+    event(http, "repository @@a~", 7),
+    event("/w/r.bzl:1:2", "repository @b", 4, field(1, "https://x/b"), [32, 1], field(5, integrity("b"))),
+    event("/w/r.bzl:1:2", "repository @b", 3, field(2, "cat")),
+    event("/w/r.bzl:1:2", "module extension e in @@//:r.bzl", 4, field(1, "https://x/c")),
+    event("/w/r.bzl:1:2", "repository @c", 99),
+    event("/w/r.bzl:1:2", "repository @cut", 4, field(1, "https://x/d")).slice(0, -3),
+  ];
+  const cwd = project({ log: Buffer.from(log.flat()), empty: "" });
+  expect((await inBash(["offline/fetches"], "fetches_list empty log", [], { cwd })).split("\n")).toEqual([
+    `a~ bazel download sha256/${sha256("a")} https://x/ab https://y/`,
+    "a~ bazel plain",
+    `b custom download sha256/${sha256("b")} https://x/b`,
+    "b custom opaque",
+    "- custom download - https://x/c",
+    "c custom opaque",
+    "",
+  ]);
+});

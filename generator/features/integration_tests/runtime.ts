@@ -1,0 +1,33 @@
+/** The scripts that run in a test, and the libraries that they source. */
+import { labelOf } from "../../render/labels.js";
+import { attr } from "../../spec/builders.js";
+import { PRIVATE, privateFiles } from "../feature.js";
+
+const RUNTIME = "integration_tests/runtime";
+
+const LIBRARIES = {
+  child: ["connect", "release", "tuning"],
+  launcher: ["call", "flags", "hide", "notes", "start", "startup"],
+  lib: ["absolute", "capture", "environment", "files", "junit", "rc", "servers", "words"],
+  offline: ["downloads", "fetches", "misses", "registry"],
+  reuse: ["repositories", "reuse", "work"],
+  run: ["cases", "leftovers", "logs", "runfiles", "suite", "warm"],
+  staging: ["inputs", "overrides", "staging"],
+  steps: ["edits", "expect", "goldens", "steps"],
+};
+
+const libraryPaths = Object.entries(LIBRARIES).flatMap(([folder, names]) =>
+  names.map((name) => `${folder}/${name}.sh`),
+);
+
+export const RUNTIME_FILES = [
+  ...privateFiles(RUNTIME, ["BUILD.bazel", "integration_test.sh", "launcher.sh"]),
+  ...privateFiles(RUNTIME, libraryPaths).map((file) => ({ ...file, executable: false })),
+];
+
+export const libraries = attr.label({ default: `//${PRIVATE}/${RUNTIME}:libraries` });
+
+/** `path` starts in `private`. */
+export function script(path: string) {
+  return attr.label({ default: labelOf(`${PRIVATE}/${path}`), allow_single_file: true });
+}
