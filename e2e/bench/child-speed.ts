@@ -1,10 +1,11 @@
 /** Whole outer commands, against a plain `sh_test` that starts a cold Bazel. */
+import { resolve } from "node:path";
 import { starlark } from "../../generator/render/quote.js";
 import { below, type Files } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, megabytes, printTable, type Sample, seconds, times, withServerMemory } from "./measure.js";
+import { alternate, COMPARISON, compare, printTable, seconds, testOnce, times, withServerMemory } from "./measure.js";
 
 const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
 
@@ -14,10 +15,6 @@ function oneTest(folder: string): Files {
     "BUILD.bazel": `sh_test(name = "${folder}", srcs = ["t.sh"])\n`,
     "t.sh": `#!/bin/sh\necho ${folder}\n`,
   });
-}
-
-function testOnce(workspace: Workspace, label: string): Promise<Sample> {
-  return withServerMemory("/_tmp/", workspace.bazel("test", "--nocache_test_results", label));
 }
 
 async function declareBothSides(workspace: Workspace): Promise<void> {
@@ -31,8 +28,7 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
       "BUILD.bazel": buildFile(`
         load("@rules_shell//shell:sh_test.bzl", "sh_test")
         SIX = ${starlark(SIX)}
-        [sh_test(name = "plain_" + w, srcs = ["plain.sh"], args = [w], data = glob([w + "/**"]), tags = ["exclusive"]) for w in SIX]
-        test_suite(name = "plain_six", tests = ["plain_" + w for w in SIX])
+        sh_test(name = "plain", srcs = ["plain.sh"], args = ["w0"], data = glob(["w0/**"]), tags = ["exclusive"])
 
         default_test_runner(name = "runner")
         [bazel_integration_test(name = v, bazel_version = v, test_runner = ":runner", workspace_path = "w0") for v in ["new", "prewarmed"]]
@@ -42,53 +38,58 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
       ...Object.assign({}, ...SIX.map(oneTest)),
     }),
   );
-  await succeeds(workspace.bazel("build", "//:plain_six", "//:new", "//:six"));
+  await succeeds(workspace.bazel("build", "//:plain", "//:new", "//:six"));
 }
 
-const HEADINGS = ["Case", "Plain", "Ours", "Speed-up", "Peak memory, plain / ours", "One-off cost"];
-
-function row(name: string, plain: Required<Sample>, ours: Required<Sample>, once = ""): string[] {
-  const memory = `${megabytes(plain.megabytes)} / ${megabytes(ours.megabytes)}`;
-  return [name, seconds(plain.seconds), seconds(ours.seconds), times(plain.seconds / ours.seconds), memory, once];
-}
-
-export async function childSpeed(workspace: Workspace): Promise<void> {
+/** The sides that run on one version of the ruleset, each run once so that one-off costs are paid. */
+async function trivialSides(workspace: Workspace) {
   await declareBothSides(workspace);
   const prewarming = await succeeds(workspace.bazel("build", "//:prewarmed"));
-  const firstWarm = await succeeds(workspace.bazel("run", "//:new.warm"));
-
+  await succeeds(workspace.bazel("run", "//:new.warm"));
   let edits = 0;
-  const one = await alternate({
-    plain: () => testOnce(workspace, "//:plain_w0"),
-    ours: () => testOnce(workspace, "//:new"),
+  const sides = {
+    one: () => testOnce(workspace, "//:new"),
     prewarmed: () => testOnce(workspace, "//:prewarmed"),
+    suite: () => testOnce(workspace, "//:six"),
     warm() {
       workspace.append("w0/t.sh", `# edit ${++edits}\n`);
-      return withServerMemory("/cache/", workspace.bazel("run", "//:new.warm"));
+      return withServerMemory("/new-", workspace.bazel("run", "//:new.warm"));
     },
-  });
-  await succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop"));
-
-  const payback = Math.ceil(prewarming.seconds / (one.ours.seconds - one.prewarmed.seconds));
-  printTable("One child", HEADINGS, [
-    row("One sandboxed test", one.plain, one.ours),
-    row(
-      "With `prewarm = True`",
-      one.plain,
-      one.prewarmed,
-      `${seconds(prewarming.seconds)}, repaid after ${payback} tests`,
-    ),
-    row("Edit, then `.warm`", one.plain, one.warm, `${seconds(firstWarm.seconds)} for the first run`),
-  ]);
+  };
+  return { sides, prewarming, stop: () => succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop")) };
 }
 
-export async function suiteSpeed(workspace: Workspace): Promise<void> {
-  await declareBothSides(workspace);
-  const { plain, suite } = await alternate({
-    plain: () => testOnce(workspace, "//:plain_six"),
-    suite: () => testOnce(workspace, "//:six"),
+const TRIVIAL_CASES = {
+  one: "One sandboxed test",
+  prewarmed: "With `prewarm = True`",
+  suite: "Six workspaces in a suite",
+  warm: "Edit, then `.warm`",
+};
+
+/** `BENCH_BASELINE` names the `rules_out` of another release, to be measured in the same rounds. */
+export async function trivialSpeed(workspace: Workspace): Promise<void> {
+  const ruleset = process.env.BENCH_BASELINE;
+  const other = ruleset
+    ? new Workspace({ ...workspace.toolbox, ruleset: resolve(ruleset) }, "baseline", [])
+    : undefined;
+  const ours = await trivialSides(workspace);
+  const baseline = other && (await trivialSides(other));
+  const names = Object.keys(TRIVIAL_CASES) as (keyof typeof TRIVIAL_CASES)[];
+  const pairs = names.flatMap((name) => [
+    [name, ours.sides[name]],
+    ...(baseline ? [[`baseline ${name}`, baseline.sides[name]]] : []),
+  ]);
+  const all = await alternate<string>({ plain: () => testOnce(workspace, "//:plain"), ...Object.fromEntries(pairs) });
+  await Promise.all([ours.stop(), baseline?.stop().then(() => other?.bazel("shutdown"))]);
+
+  const rows = names.map((name) => {
+    const [plain, side, before] = [all.plain, all[name], all[`baseline ${name}`]];
+    if (!plain || !side) throw new Error(`${name} was not measured`);
+    const cold = { ...plain, seconds: plain.seconds * (name === "suite" ? SIX.length : 1) };
+    return [...compare(TRIVIAL_CASES[name], cold, side), before ? seconds(before.seconds) : ""];
   });
-  printTable("A suite", HEADINGS, [row("Six workspaces in a suite", plain, suite)]);
+  printTable("A trivial workspace", [...COMPARISON, "Baseline"], rows);
+  console.log(`Prewarming took ${seconds(ours.prewarming.seconds)}, once.`);
 }
 
 /** Whether tuning for a short life loses on a child that has real work to do. */

@@ -2,13 +2,15 @@
 import { availableParallelism, totalmem } from "node:os";
 import { closeToolbox, openToolbox } from "../harness/toolbox.js";
 import { Workspace } from "../harness/workspace.js";
-import { childSpeed, extraction, largeChild, suiteSpeed } from "./child-speed.js";
+import { extraction, largeChild, trivialSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
 import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
+import { realRulesetSpeed, toolchainSpeed } from "./real-ruleset.js";
 
 const BENCHMARKS = new Map([
-  ["child", childSpeed],
-  ["suite", suiteSpeed],
+  ["real", realRulesetSpeed],
+  ["toolchain", toolchainSpeed],
+  ["trivial", trivialSpeed],
   ["large-child", largeChild],
   ["extraction", extraction],
   ["staging", staging],

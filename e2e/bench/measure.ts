@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { markdownTable } from "../../generator/render/quote.js";
 import { type Result, succeeds } from "../harness/process.js";
+import type { Workspace } from "../harness/workspace.js";
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
@@ -59,9 +60,20 @@ export async function withServerMemory(mark: string, command: Promise<Result>): 
   return { seconds, megabytes };
 }
 
+export function testOnce(workspace: Workspace, ...args: string[]): Promise<Sample> {
+  return withServerMemory("/_tmp/", workspace.bazel("test", "--nocache_test_results", ...args));
+}
+
 export const seconds = (value: number) => `${value.toFixed(value < 10 ? 2 : 1)} s`;
 export const megabytes = (value: number) => (Number.isNaN(value) ? "" : `${Math.round(value)} MB`);
 export const times = (value: number) => `${value.toFixed(value < 10 ? 2 : 1)}x`;
+
+export const COMPARISON = ["Case", "Plain", "Ours", "Speed-up", "Peak memory, plain / ours"];
+
+export function compare(name: string, plain: Required<Sample>, ours: Required<Sample>): string[] {
+  const memory = `${megabytes(plain.megabytes)} / ${megabytes(ours.megabytes)}`;
+  return [name, seconds(plain.seconds), seconds(ours.seconds), times(plain.seconds / ours.seconds), memory];
+}
 
 export function printTable(title: string, headings: readonly string[], rows: readonly (readonly string[])[]): void {
   console.log(`\n## ${title}\n\n${markdownTable(headings, rows)}`);

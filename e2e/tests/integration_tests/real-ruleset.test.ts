@@ -1,0 +1,90 @@
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
+import { below, emptyFolder, sha256 } from "../../harness/files.js";
+import { buildFile, script, withSourceTree } from "../../harness/fixtures.js";
+import { serve } from "../../harness/http-server.js";
+import { fails, succeeds } from "../../harness/process.js";
+import { realRuleset, sdkArchive, sdkExtension } from "../../harness/real-ruleset.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const archive = await sdkArchive(100, 1);
+const server = await serve((path) => (path === "/sdk-1.0.tar.gz" ? archive : undefined));
+const sdk = { url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) };
+const cache = join(toolbox.scratch, "shared cache");
+const SHARING = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
+const warm = (...args) => workspace.bazel("run", "//:one.warm", "--", ...args);
+
+/** The tool has two sources and a link step. */
+const TOOL_CAME_FROM_THE_CACHE = /processes: [34] (disk|remote) cache hit/;
+
+beforeAll(() => {
+  emptyFolder(cache);
+  workspace.reset(
+    withSourceTree(toolbox, {
+      "BUILD.bazel": buildFile(`
+        COMMON = dict(bazel_version = "new", source_tree = "@sources")
+        [commands(name, ["test //..."], workspace_path = "examples/" + name, **COMMON) for name in ["one", "two"]]
+        bazel_integration_suite(name = "suite", test_runner = ":one_runner", workspace_paths = ["examples/three", "examples/four"], **COMMON)
+        check("killed", workspace_path = "examples/one", **COMMON)
+      `),
+      "killed.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        bazel build //... &
+        until [[ $(find "$BIT_SHARED_CACHE/actions" -type f 2>/dev/null) ]]; do sleep 0.05; done
+        kill -KILL "$PPID"
+      `),
+      ...below("project", realRuleset(sdk, 2)),
+    }),
+  );
+});
+afterAll(() => Promise.all([warm("--stop"), server.close()]));
+
+it("names the flag to add when the sandbox cannot write in BIT_SHARED_CACHE", async () => {
+  const log = failed((await workspace.test(SHARING[0], "//:one"))("one"));
+  expect(log).toContain(`add --sandbox_writable_path=${cache} to the outer command`);
+});
+
+it("shares actions and downloads between tests and runs, side by side, and after a killed one", async () => {
+  logOf((await workspace.test(...SHARING, "//:killed"))("killed"), "FAILED");
+  const first = await workspace.test(...SHARING, "--local_test_jobs=2", "//:one", "//:two");
+  passed(first("one"));
+  passed(first("two"));
+  expect(readdirSync(cache).sort()).toEqual(["actions", "downloads"]);
+
+  server.requests.length = 0;
+  const log = passed((await workspace.test(...SHARING, "--nocache_test_results", "//:one"))("one"));
+  expect(log).toMatch(TOOL_CAME_FROM_THE_CACHE);
+  expect(log).toContain("Executed 1 out of 1 test");
+  expect(server.requests).toEqual([]);
+});
+
+it("does not satisfy a wrong URL from BIT_SHARED_CACHE", async () => {
+  workspace.write({ "project/extensions.bzl": sdkExtension({ ...sdk, url: sdk.url.replace("1.0.tar", "2.0.tar") }) });
+  expect(failed((await workspace.test(...SHARING, "//:one"))("one"))).toContain("404");
+  workspace.write({ "project/extensions.bzl": sdkExtension(sdk) });
+});
+
+it("compiles the tool and downloads the SDK once in a suite", async () => {
+  server.requests.length = 0;
+  const { xml, log } = (await workspace.test("//:suite"))("suite");
+  expect(junitCases(xml), log).toEqual(["examples/three: passed", "examples/four: passed"]);
+  expect(log.split("##### examples/four")[1]).toMatch(TOOL_CAME_FROM_THE_CACHE);
+  expect(server.requests).toHaveLength(1);
+});
+
+it("runs the child's tests on every .warm run, unless it is --incremental, which says so last", async () => {
+  await succeeds(workspace.bazel("run", SHARING[0], "//:one.warm"));
+  const again = await succeeds(workspace.bazel("run", SHARING[0], "//:one.warm"));
+  expect(again.stdout).toMatch(TOOL_CAME_FROM_THE_CACHE);
+  expect(again.stdout).toMatch(/Executed 1 out of 1 test[\s\S]*\nPASSED: \/\/:one\n$/);
+
+  expect((await succeeds(warm("--incremental"))).stdout).toMatch(
+    /\(cached\) PASSED[\s\S]*\nPASSED: \/\/:one \(incremental: .*\)\n$/,
+  );
+  workspace.write({ "project/examples/one/in.txt": "other\n" });
+  expect(await fails(warm("--incremental"))).toContain("FAILED: //:one (incremental: ");
+});
