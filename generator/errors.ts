@@ -22,7 +22,7 @@ export class SpecError extends RulegenError {
   readonly problems: readonly Problem[];
 
   constructor(problems: readonly Problem[]) {
-    const distinct = new Map(problems.toSorted(byLocation).map((problem) => [describe(problem), problem]));
+    const distinct = new Map(problems.toSorted(byLocation).map((problem) => [describeProblem(problem), problem]));
     super([...distinct.keys()].join("\n\n"));
     this.problems = [...distinct.values()];
   }
@@ -58,7 +58,7 @@ function byLocation({ location: a }: Problem, { location: b }: Problem): number 
 
 const EXCERPT_WIDTH = 160;
 
-function describe({ location, message, fix }: Problem): string {
+export function describeProblem({ location, message, fix }: Problem): string {
   if (!location) return `${message}\n  ${fix}`;
   const { file, line, column, sourceLine } = location;
   const start = column > EXCERPT_WIDTH ? column - EXCERPT_WIDTH / 2 : 0;

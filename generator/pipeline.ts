@@ -1,11 +1,11 @@
-import { SpecError } from "./errors.js";
+import { type Problem, SpecError } from "./errors.js";
 import { formatStarlark } from "./output/format.js";
 import type { OutputFiles } from "./render/files.js";
 import { render } from "./render/render.js";
 import { loadSpec, sourceFromValue } from "./spec/load.js";
 import type { Ruleset } from "./spec/ruleset.js";
 import type { SpecSource } from "./spec/source.js";
-import type { RulesetSpec } from "./spec/types.js";
+import type { Maintainer, RulesetSpec } from "./spec/types.js";
 import { validate } from "./spec/validate.js";
 
 export interface Generated {
@@ -18,6 +18,8 @@ interface Options {
   version?: string;
   /** Hears of each file and folder that the result depends on. */
   onRead?: (path: string) => void;
+  /** Hears of what deserves a look but stops nothing. */
+  onWarning?: (warning: Problem) => void;
 }
 
 /** Loads, validates, renders and formats a spec file, or the default ruleset. Writes nothing. */
@@ -30,13 +32,18 @@ export async function generate(specFile: string | undefined, options: Options = 
  * Renders a spec to a map from each path to its content and mode. `folder` is where the spec's `templates` path starts.
  * Throws a `SpecError` that lists every mistake.
  */
-export function renderRuleset(spec: RulesetSpec = {}, { folder = "." }: { folder?: string } = {}): OutputFiles {
-  return generateFrom(sourceFromValue(spec, folder), {}).files;
+export function renderRuleset(
+  spec: RulesetSpec = {},
+  { folder = ".", onWarning }: { folder?: string; onWarning?: (warning: Problem) => void } = {},
+): OutputFiles {
+  return generateFrom(sourceFromValue(spec, folder), { onWarning }).files;
 }
 
-function generateFrom(source: SpecSource, { version, onRead }: Options): Generated {
+function generateFrom(source: SpecSource, { version, onRead, onWarning }: Options): Generated {
   const validated = validate(source, onRead);
+  for (const warning of source.warnings ?? []) onWarning?.(warning);
   const module = { ...validated.ruleset.module, ...(version && { version }) };
+  module.maintainers &&= module.maintainers.map(withKeysInOrder);
   const rendered = render({ ...validated.ruleset, module });
   const formatted = formatStarlark(rendered.drafts);
   // A faulty rule is left out, so the loads that name it fail too. Those are not mistakes of their own.
@@ -44,4 +51,10 @@ function generateFrom(source: SpecSource, { version, onRead }: Options): Generat
   const problems = [...validated.problems, ...rendered.problems, ...loadProblems, ...formatted.problems];
   if (problems.length > 0) throw new SpecError(problems);
   return { module, files: formatted.files };
+}
+
+/** Maintainers are written out as JSON, whose bytes must not depend on how the spec was typed. */
+function withKeysInOrder({ name, email, github, github_user_id, ...rest }: Maintainer): Maintainer {
+  const entries = Object.entries({ name, email, github, github_user_id, ...rest });
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

@@ -3,7 +3,7 @@ import { findDrift } from "../output/check.js";
 import { generate } from "../pipeline.js";
 import { shell } from "../render/quote.js";
 import { chooseSpec, outOption, specOption } from "./options.js";
-import { count } from "./report.js";
+import { count, reportWarning } from "./report.js";
 
 export const checkCommand: CommandModule<object, { spec?: string; out: string }> = {
   command: "check",
@@ -11,7 +11,8 @@ export const checkCommand: CommandModule<object, { spec?: string; out: string }>
   builder: (yargs) =>
     yargs.option("spec", specOption).option("out", outOption).example("$0 check", "Compare rules_out with the spec"),
   async handler({ spec, out }) {
-    const drift = findDrift(out, (await generate(chooseSpec(spec))).files);
+    const { files } = await generate(chooseSpec(spec), { onWarning: reportWarning });
+    const drift = findDrift(out, files);
     if (drift.length === 0) {
       console.log(`${out} is up to date.`);
       return;

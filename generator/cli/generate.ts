@@ -5,7 +5,7 @@ import { readExisting } from "../output/disk.js";
 import { writeOutput } from "../output/write.js";
 import { generate } from "../pipeline.js";
 import { chooseSpec, NO_SPEC, outOption, specOption } from "./options.js";
-import { count } from "./report.js";
+import { count, reportWarning } from "./report.js";
 import { watch } from "./watch.js";
 
 export const generateCommand: CommandModule<object, { spec?: string; out: string; watch: boolean }> = {
@@ -27,7 +27,7 @@ export const generateCommand: CommandModule<object, { spec?: string; out: string
     const run = async (onRead?: (path: string) => void) => {
       // Once found, a spec that goes missing is an error, and no request for the default ruleset.
       chosen = chooseSpec(chosen);
-      const { module, files } = await generate(chosen, { onRead });
+      const { module, files } = await generate(chosen, { onRead, onWarning: reportWarning });
       if (!chosen) refuseToReplaceEdition(out, module.name);
       const { written, removed, kept, reverted } = writeOutput(out, files);
       if (!chosen) console.log(NO_SPEC);

@@ -4,6 +4,7 @@ import { generate } from "../pipeline.js";
 import { writeRelease } from "../release/release.js";
 import { checkUrl, checkVersion, type Objection } from "../spec/names.js";
 import { chooseSpec, NO_SPEC, specOption, textOption } from "./options.js";
+import { reportWarning } from "./report.js";
 
 export const releaseCommand: CommandModule<
   object,
@@ -35,7 +36,7 @@ export const releaseCommand: CommandModule<
 
     const chosen = chooseSpec(spec);
     if (!chosen) console.log(NO_SPEC);
-    const generated = await generate(chosen, { version });
+    const generated = await generate(chosen, { version, onWarning: reportWarning });
     const { name, url, integrity } = await writeRelease(generated, out, baseUrl);
     console.log(`Released ${name} ${version} in ${out}.\n  archive:   ${url}\n  integrity: ${integrity}`);
     const { repository, maintainers = [] } = generated.module;

@@ -3,13 +3,17 @@ import { createTwoFilesPatch } from "diff";
 import { MANIFEST_PATH, type OutputFiles } from "../render/files.js";
 import { KEEP_LINE_ENDINGS, withoutCrlf } from "./disk.js";
 import { type Difference, differences } from "./plan.js";
+import { abandonedStaging } from "./staging.js";
 
 /** One report for each file in `folder` that has drifted from `files`. */
 export function findDrift(folder: string, files: OutputFiles): string[] {
   const found = differences(folder, files);
   // The manifest only repeats what the other files show.
   const telling = found.length > 1 ? found.filter(({ path }) => path !== MANIFEST_PATH) : found;
-  return telling.map((difference) => describe(join(folder, difference.path), difference));
+  return [
+    ...telling.map((difference) => describe(join(folder, difference.path), difference)),
+    ...abandonedStaging(folder).map((path) => `${path}: left by a run that was killed`),
+  ];
 }
 
 function describe(file: string, { actual, wanted }: Difference): string {

@@ -1,16 +1,7 @@
-import {
-  chmodSync,
-  copyFileSync,
-  mkdirSync,
-  mkdtempSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { chmodSync, copyFileSync, mkdirSync, renameSync, rmdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { messageOf, RulegenError } from "../errors.js";
+import { createStaging, removeAbandonedStaging } from "./staging.js";
 
 export interface Change {
   path: string;
@@ -20,6 +11,7 @@ export interface Change {
 
 /** Makes every change, or none: all content is written aside first, and each rename can be undone. */
 export function applyChanges(folder: string, changes: readonly Change[]): void {
+  removeAbandonedStaging(folder);
   if (changes.length === 0) return;
   const undo: (() => void)[] = [];
   const makeFolder = (path: string) => {
@@ -34,7 +26,7 @@ export function applyChanges(folder: string, changes: readonly Change[]): void {
   let staging: string;
   try {
     makeFolder(folder);
-    staging = mkdtempSync(join(folder, ".rulegen-staging-"));
+    staging = createStaging(folder);
     undo.push(() => rmSync(staging, { recursive: true }));
     for (const [index, { file }] of changes.entries()) {
       if (!file) continue;

@@ -1,8 +1,9 @@
-import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync } from "node:fs";
+import { spawnSync } from "node:child_process";
+import { chmodSync, existsSync, readFileSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it, vi } from "vitest";
 import { utf16, writeFiles } from "../../e2e/harness/files.js";
-import { project, snapshot } from "../testing/project.js";
+import { project, RULEGEN, snapshot } from "../testing/project.js";
 import { findDrift } from "./check.js";
 import { writeOutput } from "./write.js";
 
@@ -110,6 +111,37 @@ describe("the writer", () => {
       '{\r\n"formatVersion": 1,\r\n"files": {"old": "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"}}';
     const folder = project({ [MANIFEST]: utf16(stored), old: "" });
     expect(writeOutput(folder, FIRST).removed).toEqual(["old"]);
+  });
+});
+
+describe("a killed run's staging", () => {
+  const staging = (folder) => Object.keys(snapshot(folder)).filter((path) => /^\.rulegen-staging[^/]*$/.test(path));
+
+  it("is reported by the drift check, and removed by the next run, which finishes the write", () => {
+    const folder = written();
+    const dieAtSecondRename = `
+      import fs from "node:fs";
+      import { syncBuiltinESMExports } from "node:module";
+      const { renameSync } = fs;
+      let calls = 0;
+      fs.renameSync = (...paths) => (++calls === 2 ? process.kill(process.pid, "SIGKILL") : renameSync(...paths));
+      syncBuiltinESMExports();
+      const { writeOutput } = await import(${JSON.stringify(new URL("write.ts", import.meta.url))});
+      writeOutput(${JSON.stringify(folder)}, new Map(${JSON.stringify([...SECOND])}));`;
+    const args = [...RULEGEN.slice(0, 2), "--input-type=module", "--eval", dieAtSecondRename];
+    expect(spawnSync(process.execPath, args).signal).toBe("SIGKILL");
+    expect(findDrift(folder, SECOND).at(-1)).toMatch(/\.rulegen-staging-.*: left by a run that was killed/);
+    writeOutput(folder, SECOND);
+    expect([staging(folder), findDrift(folder, SECOND)]).toEqual([[], []]);
+  });
+
+  it("is removed even with nothing to write, unless its run may still be alive", () => {
+    const folder = written();
+    const [alive, old] = ["aaaaaa", "bbbbbb"].map((suffix) => `.rulegen-staging-${process.ppid}-${suffix}`);
+    writeFiles(folder, { [`${alive}/new-0`]: "", [`${old}/new-0`]: "", ".rulegen-staging-Ab12Cd/new-0": "" });
+    utimesSync(join(folder, old), 0, 0);
+    writeOutput(folder, FIRST);
+    expect(staging(folder)).toEqual([alive]);
   });
 });
 

@@ -31,15 +31,32 @@ export function loadYaml(file: string): SpecSource {
       ? "Correct the JSON syntax. A comma, quote or bracket may be missing."
       : "Correct the YAML syntax. Text with special characters needs quotes.",
   }));
-  if (syntaxErrors.length > 0) throw new SpecError(syntaxErrors);
+  if (syntaxErrors.length > 0) throw new SpecError((isJson && firstComment(text, at)) || syntaxErrors);
 
   keepNumbersAsTyped(document);
+  const value = toValue(document, at);
+  const empty = {
+    message: `${displayPath(file)}: the spec is empty, so this is the default ruleset`,
+    fix: "If that is what you want, write {} in it.",
+  };
   return {
-    value: toValue(document, at) ?? {},
+    value: value ?? {},
     folder: dirname(file),
     problems: duplicateKeys(document, at),
+    warnings: value === null ? [empty] : [],
     locate: (path, key) => at(offsetOf(document, path, key)),
   };
+}
+
+/** YAML reads a JavaScript comment as text, and then stumbles over all that follows it. */
+function firstComment(json: string, at: At): Problem[] | undefined {
+  // After a string that is never closed, the rest of the line may be a label or a URL.
+  for (const { 0: token, index } of json.matchAll(/"(?:[^"\\\n]|\\.)*"?|'[^'\n]*'|#.*|(?<!\w:)\/[/*]/g)) {
+    if (!token.startsWith("/")) continue;
+    const fix = "Remove it, or rename the spec to .yaml and start each comment with #.";
+    return [{ location: at(index), message: `JSON has no comments, and ${token} starts one`, fix }];
+  }
+  return undefined;
 }
 
 /** Each comma or list marker stands for a value. Counting them takes a fraction of the time that parsing does. */

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { utf16 } from "../../e2e/harness/files.js";
 import { renderRuleset } from "../pipeline.js";
-import { generateFrom, mistakesIn, project } from "../testing/project.js";
+import { generateFrom, mistakesIn, project, warningsAbout } from "../testing/project.js";
 import { findSpec, loadSpec } from "./load.js";
 
 const SPEC = {
@@ -35,6 +35,13 @@ it.each(Object.entries(SOURCES))(
     }
   },
 );
+
+it("gives the same bytes whatever the order of a maintainer's keys", () => {
+  const keys = Object.entries({ name: "A", email: "a@example.com", github: "a", github_user_id: 1 });
+  const rendered = (entries) => renderRuleset({ features: [], module: { maintainers: [Object.fromEntries(entries)] } });
+  expect(rendered(keys.toReversed())).toEqual(rendered(keys));
+  expect(rendered(keys).get(".bcr/metadata.template.json").content).toContain(JSON.stringify(Object.fromEntries(keys)));
+});
 
 it("names a legacy encoding, at its line", async () => {
   expect(await mistakesIn({ "s.yaml": Buffer.from("\n# caf\xe9\n", "latin1") })).toEqual([
@@ -78,6 +85,38 @@ describe("YAML and JSON", () => {
     expect(
       files.get("bazel_integration_test/private/integration_tests/declare/bazel_integration_suite.bzl")?.content,
     ).toContain('timeout = "short"');
+  });
+
+  it.each([
+    ["s.yaml", ""],
+    ["s.yaml", "# features: [tools]\n"],
+    ["s.yml", "---\n"],
+    ["s.json", "\uFEFF \r\n"],
+  ])("says that %s with %j gives the default ruleset", async (name, text) => {
+    expect(await warningsAbout({ [name]: text })).toEqual([
+      `${name}: the spec is empty, so this is the default ruleset | If that is what you want, write {} in it.`,
+    ]);
+  });
+
+  it("takes {} as a request for the default ruleset", async () => {
+    expect(await warningsAbout({ "s.json": "{}" })).toEqual([]);
+  });
+
+  it.each([
+    ['{\n  // Only these: a, b\n  "features": ["tools"] // again\n}', "2:3 JSON has no comments, and // starts one"],
+    ['// Ours\n{"features": []}', "1:1 JSON has no comments, and // starts one"],
+    [
+      '{"module": {"homepage": "https://a.example/\\"//"}, /* b */ "features": []}',
+      "1:52 JSON has no comments, and /*",
+    ],
+  ])("names a comment in JSON, once: %j", async (text, expected) => {
+    expect(await mistakesIn({ "s.json": text })).toEqual([expect.stringContaining(`s.json:${expected}`)]);
+  });
+
+  it("does not take a URL without quotes for a comment", async () => {
+    expect((await mistakesIn({ "s.json": '{"module": {"homepage": https://a.example}}' })).join()).not.toContain(
+      "comment",
+    );
   });
 
   const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${`*a${n}, `.repeat(9)}]`).join("\n");

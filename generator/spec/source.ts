@@ -17,6 +17,8 @@ export interface SpecSource {
   folder: string;
   /** Mistakes found in loading that did not prevent it. */
   problems: Problem[];
+  /** What is allowed, but probably not meant. */
+  warnings?: Problem[];
   locate(path: SpecPath, key?: boolean): Location | undefined;
 }
 

@@ -20,6 +20,16 @@ export function generateFrom(files: Files) {
   return generate(join(project(files), Object.keys(files)[0] ?? ""));
 }
 
+/** Each warning about the first of `files`, as "MESSAGE | FIX". */
+export async function warningsAbout(files: Files): Promise<string[]> {
+  const folder = project(files);
+  const warnings: string[] = [];
+  await generate(join(folder, Object.keys(files)[0] ?? ""), {
+    onWarning: ({ message, fix }) => warnings.push(`${message} | ${fix}`.replaceAll(`${folder}/`, "")),
+  });
+  return warnings;
+}
+
 /** Each mistake in the first of `files`, as "FILE:LINE:COLUMN MESSAGE | FIX". */
 export async function mistakesIn(files: Files): Promise<string[]> {
   const error = await generateFrom(files).then(
