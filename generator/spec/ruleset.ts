@@ -33,4 +33,5 @@ export interface Ruleset {
   members: readonly Member[];
   files: readonly (FileSpec & Requested)[];
   templates: Templates;
+  allowedNames: readonly string[];
 }

@@ -86,6 +86,7 @@ export const specSchema = shape(
     downloads: shape({}, { mirrors: texts.describe("Base URLs that serve Bazel as BASE/VERSION/FILE.") }),
     dependencies: dict(text).describe("The version of each module that your own templates load from."),
     templates: text.describe("A folder, relative to the spec, whose files override the built-in templates."),
+    allowed_names: texts.describe("Names that templates may use though the generator does not know them."),
     rules: z.array(z.discriminatedUnion("kind", definitions)),
     files: z.array(shape({ path: text, template: text }, { executable: flag })),
   },

@@ -116,6 +116,9 @@ export type FeatureName =
   | "source_tree"
   | "tools"
   | "python_test_base"
+  | "java_test_base"
+  | "example_tests"
+  | "release_test"
   | "workspace_support";
 
 export interface Maintainer {
@@ -155,6 +158,8 @@ export interface RulesetSpec {
   dependencies?: Dict<string>;
   /** A folder, relative to the spec. Its files override the built-in templates of the same name. */
   templates?: string;
+  /** Names that templates may use though the generator does not know them, such as those that a later Bazel adds. */
+  allowed_names?: readonly string[];
   rules?: readonly Definition[];
   files?: readonly FileSpec[];
 }

@@ -45,6 +45,7 @@ export function validate(
     members: applyDefaults(members, spec.defaults, findings, explainAbsence(members, spec)),
     files: [...features.flatMap((feature) => feature.files), ...own.files],
     templates,
+    allowedNames: spec.allowed_names ?? [],
   };
   if (Object.hasOwn(STANDARD_MODULES, ruleset.module.name) || ruleset.dependencies.has(ruleset.module.name)) {
     findings.push({ path: ["module", "name"], message: "is also a dependency's name", fix: "Choose another name." });
