@@ -7,6 +7,7 @@ import type { Ruleset } from "./spec/ruleset.js";
 import type { SpecSource } from "./spec/source.js";
 import type { Maintainer, RulesetSpec } from "./spec/types.js";
 import { validate } from "./spec/validate.js";
+import { asWritten } from "./upgrade/own-templates.js";
 
 export interface Generated {
   module: Ruleset["module"];
@@ -41,7 +42,7 @@ export function renderRuleset(
 
 function generateFrom(source: SpecSource, { version, onRead, onWarning }: Options): Generated {
   const validated = validate(source, onRead);
-  for (const warning of source.warnings ?? []) onWarning?.(warning);
+  for (const warning of validated.warnings) onWarning?.(warning);
   const module = { ...validated.ruleset.module, ...(version && { version }) };
   module.maintainers &&= module.maintainers.map(withKeysInOrder);
   const rendered = render({ ...validated.ruleset, module });
@@ -49,7 +50,7 @@ function generateFrom(source: SpecSource, { version, onRead, onWarning }: Option
   // A faulty rule is left out, so the loads that name it fail too. Those are not mistakes of their own.
   const loadProblems = validated.problems.length + rendered.problems.length > 0 ? [] : rendered.loadProblems;
   const problems = [...validated.problems, ...rendered.problems, ...loadProblems, ...formatted.problems];
-  if (problems.length > 0) throw new SpecError(problems);
+  if (problems.length > 0) throw new SpecError(problems.map((problem) => asWritten(problem, validated.ownTemplates)));
   return { module, files: formatted.files };
 }
 

@@ -1,42 +1,52 @@
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import type { CommandModule } from "yargs";
-import { RulegenError, UsageError } from "../errors.js";
-import { readExisting } from "../output/disk.js";
-import { applyChanges } from "../output/transaction.js";
-import { REGULAR } from "../render/files.js";
-import { suggest } from "../spec/suggest.js";
-import { builtInsCalled, builtInTemplates } from "../spec/templates.js";
+import { UsageError } from "../errors.js";
+import { builtInTemplates } from "../spec/templates.js";
+import { eject, resolveTemplate } from "../upgrade/eject.js";
+import { successorsOf } from "../upgrade/successors.js";
+import { updateOverrides } from "../upgrade/update.js";
 import { textOption } from "./options.js";
 
-export const ejectCommand: CommandModule<object, { template?: string; to: string }> = {
+export const ejectCommand: CommandModule<object, { template?: string; to: string; update: boolean }> = {
   command: "eject [template]",
-  describe: "Copy a built-in template for overriding, or list them",
+  describe: "Copy a built-in template for overriding, list them, or update your copies",
   builder: (yargs) =>
     yargs
       .positional("template", { type: "string", describe: "Its path in the list, or its file name" })
       .option("to", { ...textOption("to", "Your templates folder"), default: "templates" })
+      .option("update", {
+        type: "boolean",
+        default: false,
+        describe: "Merge what has changed in the built-in templates into your copies",
+      })
       .example("$0 eject", "List the templates")
-      .example("$0 eject launcher.sh", "Copy integration_tests/launcher.sh.hbs into templates"),
-  handler({ template: name, to }) {
-    const templates = builtInTemplates();
-    if (name === undefined) {
-      console.log([...templates.keys()].sort().join("\n"));
-      return;
-    }
-    const matches = builtInsCalled(name);
-    if (matches.length > 1) throw new UsageError(`"${name}" could be ${matches.join(" or ")}. Give the whole path.`);
-    const template = templates.get(matches[0] ?? "");
-    if (!template) {
-      const known = [...templates.keys()].flatMap((path) => [path, path.replace(/^.*\/|\.hbs$/g, "")]);
-      const hint = suggest(name, known);
-      throw new UsageError(
-        `No built-in template "${name}". ${hint.startsWith("Did") ? hint : "`rulegen eject` lists them."}`,
-      );
-    }
-
-    const target = join(to, template.name);
-    if (readExisting(to, template.name)) throw new RulegenError(`${target} exists already. Delete it to start again.`);
-    applyChanges(to, [{ path: template.name, file: { content: template.text, mode: REGULAR } }]);
-    console.log(`Wrote ${target}. It takes effect once the spec's \`templates\` names ${to}.`);
+      .example("$0 eject launcher.sh", "Copy integration_tests/runtime/launcher.sh.hbs into templates")
+      .example("$0 eject --update", "Bring the copies in templates up to date"),
+  handler({ template: name, to, update }) {
+    if (update) updateCopies(to, name);
+    else if (name === undefined) console.log([...builtInTemplates().keys()].sort().join("\n"));
+    else copy(name, to);
   },
 };
+
+function copy(name: string, to: string): void {
+  const { template, releasedName = "" } = resolveTemplate(name);
+  eject(template, to);
+  console.log(`Wrote ${join(to, template.name)}. It takes effect once the spec's \`templates\` names ${to}.`);
+  const others = successorsOf(releasedName).slice(1);
+  if (others.length > 0) console.log(`More of what ${releasedName} did is now in:\n  ${others.join("\n  ")}`);
+}
+
+function updateCopies(folder: string, name: string | undefined): void {
+  if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new UsageError(`${folder}: not a folder. Name your templates folder with --to.`);
+  }
+  const chosen = name === undefined ? undefined : resolveTemplate(name).template.name;
+  const isChosen = (file: string) => !chosen || file === chosen || successorsOf(file)[0] === chosen;
+  const { reports, unfinished } = updateOverrides(folder, isChosen);
+  for (const report of reports) console.log(report);
+  for (const task of unfinished) console.error(task);
+  if (unfinished.length > 0) process.exitCode = 1;
+  else console.log(reports.length > 0 ? "Next, run `rulegen generate`." : `Nothing in ${folder} needs an update.`);
+}

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Problem } from "../errors.js";
+import { includesOf } from "../upgrade/includes.js";
+import { RELEASED } from "../upgrade/released.js";
 import { displayPath } from "./read-text.js";
 import { suggest } from "./suggest.js";
 import { builtInsCalled, builtInTemplates, type Templates } from "./templates.js";
@@ -9,13 +11,13 @@ import type { RulesetSpec } from "./types.js";
 /** Finds files that look like overrides but have the wrong name or folder, and would be ignored in silence. */
 export function findMisnamedOverrides(spec: RulesetSpec, folder: string, own: Templates): Problem[] {
   const builtIn = [...builtInTemplates().keys()];
-  const builtInFolders = new Set(builtIn.map(dirname));
-  const partials = [...own.values()].flatMap(({ text }) => [...text.matchAll(/\{\{~?>\s*["']?([^\s"'}~]+)/g)]);
+  const overridable = [...new Set([...builtIn, ...RELEASED.keys()])];
+  const builtInFolders = new Set(overridable.map(dirname));
   const used = new Set([
-    ...builtIn,
+    ...overridable,
     ...(spec.rules ?? []).map((rule) => rule.implementation),
     ...(spec.files ?? []).map((file) => file.template),
-    ...partials.map(([, name]) => `${name}.hbs`),
+    ...[...own.values()].flatMap(({ text }) => includesOf(text)),
   ]);
 
   const problems: Problem[] = [];
@@ -29,11 +31,11 @@ export function findMisnamedOverrides(spec: RulesetSpec, folder: string, own: Te
         file,
         suggest(
           name,
-          builtIn.filter((known) => dirname(known) === dirname(name)),
+          overridable.filter((known) => dirname(known) === dirname(name)),
         ),
       );
   }
-  for (const name of builtIn) {
+  for (const name of overridable) {
     const bare = join(folder, name.replace(/\.hbs$/, ""));
     if (existsSync(bare) && !own.has(name)) report(displayPath(bare), "Add .hbs to its name.");
   }

@@ -1,13 +1,17 @@
 import { existsSync, statSync } from "node:fs";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import type { Problem } from "../errors.js";
 import { STANDARD_MODULES } from "../features/feature.js";
 import { FEATURES, withNeeds } from "../features/index.js";
 import { PACKAGE_VERSION } from "../package-root.js";
+import { adapt, type TemplatesFolder } from "../upgrade/adapt.js";
+import { findOverrides } from "../upgrade/overrides.js";
+import { RECORD_PATH, readRecord } from "../upgrade/record.js";
+import { RELEASED, RELEASED_PUBLIC_NAMES } from "../upgrade/released.js";
 import { checkDefinition } from "./check-definition.js";
 import { checkSettings } from "./check-settings.js";
 import { checkShape, type Salvaged } from "./check-shape.js";
-import { applyDefaults } from "./defaults.js";
+import { applyDefaults, withoutRefused } from "./defaults.js";
 import { findMisnamedOverrides } from "./misnamed-overrides.js";
 import { checkRelativePath } from "./names.js";
 import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
@@ -16,23 +20,34 @@ import { show } from "./suggest.js";
 import { builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
 import type { RulesetSpec } from "./types.js";
 
+export interface Validated {
+  ruleset: Ruleset;
+  problems: Problem[];
+  warnings: Problem[];
+  /** The user's templates as they were written. The ruleset has them with today's labels. */
+  ownTemplates: Templates;
+}
+
 /**
  * Finds every mistake in a spec. The ruleset leaves the faulty parts out, so that rendering it can add the mistakes
  * in the templates to the same report.
  */
-export function validate(
-  source: SpecSource,
-  onRead?: (path: string) => void,
-): { ruleset: Ruleset; problems: Problem[] } {
+export function validate(source: SpecSource, onRead?: (path: string) => void): Validated {
   const salvaged = checkShape(source.value);
   const { spec, findings } = salvaged;
   findings.push(...firstFindings(checkSettings(spec)));
 
   const strays: Problem[] = [];
-  const templates = loadTemplates(spec, source.folder, findings, strays, onRead);
+  const folder = loadTemplates(spec, source.folder, findings, strays, onRead);
   const features = withNeeds(spec.features);
-  const own = ownParts(salvaged, source, templates);
-  const members = [...features.flatMap((feature) => feature.members), ...own.members];
+  const own = ownParts(salvaged, source, new Map([...builtInTemplates(), ...folder.templates]));
+  const builtIn = {
+    members: features.flatMap((feature) => feature.members),
+    files: features.flatMap((feature) => feature.files),
+  };
+  const hasRuntime = features.some(({ name }) => name === "integration_tests");
+  const { members, files, templates, refused, ...adapted } = adapt(builtIn, own, folder, hasRuntime);
+  const defaults = withoutRefused(spec.defaults, refused, findings);
   const needed = features
     .flatMap((feature) => feature.dependencies)
     .map((name) => [name, STANDARD_MODULES[name].version] as const);
@@ -42,8 +57,8 @@ export function validate(
     features: features.map((feature) => feature.name),
     mirrors: spec.downloads?.mirrors ?? [],
     dependencies: new Map([...needed, ...Object.entries(spec.dependencies ?? {})]),
-    members: applyDefaults(members, spec.defaults, findings, explainAbsence(members, spec)),
-    files: [...features.flatMap((feature) => feature.files), ...own.files],
+    members: applyDefaults(members, defaults, findings, explainAbsence(members, spec)),
+    files,
     templates,
     allowedNames: spec.allowed_names ?? [],
   };
@@ -56,7 +71,12 @@ export function validate(
   const lineOf = ({ location }: Problem) => `${location?.file}:${location?.line}`;
   const covered = new Set(problems.map(lineOf));
   const loading = source.problems.filter((problem) => !covered.has(lineOf(problem)));
-  return { ruleset, problems: [...problems, ...loading, ...strays] };
+  return {
+    ruleset,
+    problems: [...problems, ...loading, ...strays, ...adapted.problems],
+    warnings: [...(source.warnings ?? []), ...adapted.warnings],
+    ownTemplates: folder.templates,
+  };
 }
 
 function loadTemplates(
@@ -65,26 +85,28 @@ function loadTemplates(
   findings: Finding[],
   strays: Problem[],
   onRead?: (path: string) => void,
-): Templates {
-  if (spec.templates === undefined) return builtInTemplates();
+): TemplatesFolder {
+  const none = { path: specFolder, templates: new Map(), overrides: [] };
+  if (spec.templates === undefined) return none;
   const folder = resolve(specFolder, spec.templates);
   onRead?.(folder);
   if (!existsSync(folder) || !statSync(folder).isDirectory()) {
     const fix = "Create it, or correct the path, which starts from the spec's folder.";
     findings.push({ path: ["templates"], message: `${show(spec.templates)} is not a folder`, fix });
-    return builtInTemplates();
+    return none;
   }
 
   const own = readTemplates(folder, onRead);
   strays.push(...findMisnamedOverrides(spec, folder, own));
-  return new Map([...builtInTemplates(), ...own]);
+  onRead?.(join(folder, RECORD_PATH));
+  return { path: folder, templates: own, overrides: findOverrides(own, readRecord(folder)) };
 }
 
 /** The spec's own rules and files, less the faulty ones. */
 function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, templates: Templates) {
   const { rules = [], files = [] } = spec;
   const isSound = (found: Finding[], template: string, path: SpecPath) => {
-    if (!templates.has(template) && !checkRelativePath(template, "")) {
+    if (!templates.has(template) && !RELEASED.has(template) && !checkRelativePath(template, "")) {
       found.push({ path, message: `no template ${show(template)}`, fix: suggestTemplate(template, templates) });
     }
     findings.push(...firstFindings(found));
@@ -92,9 +114,10 @@ function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, tem
   };
 
   // Lower case, because each name becomes a file name, and some file systems ignore case.
+  // A name that the ruleset gained after the release is not taken, since a spec may have had it first.
   const taken = new Set(
     withNeeds(spec.features).flatMap(({ members }) =>
-      members.filter((member) => member.exportedFrom.length > 0).map((member) => member.definition.name),
+      members.map((member) => member.definition.name).filter((name) => RELEASED_PUBLIC_NAMES.has(name)),
     ),
   );
   const members = rules.flatMap((definition, index): Member[] => {

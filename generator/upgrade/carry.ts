@@ -1,0 +1,108 @@
+/** Carries changes to one of the release's scripts into the several files that it became. */
+import { diffIndices } from "node-diff3";
+import { builtInTemplates } from "../spec/templates.js";
+import { markConflict } from "./conflicts.js";
+import { RELEASED } from "./released.js";
+
+/** Lines `start` to `end` of the release's script became `added`. */
+interface Edit {
+  start: number;
+  end: number;
+  added: string[];
+}
+
+interface Place {
+  lines: string[];
+  index: number;
+}
+
+const CONTEXT_LINES = 2;
+
+/**
+ * `targets` has the texts of the successors, the closest first. An edit is made where its lines are found again, once.
+ * Any other goes in between conflict marks, so that it is neither lost nor ignored. Returns the texts that changed.
+ */
+export function carryEdits(
+  yours: string,
+  base: string,
+  targets: ReadonlyMap<string, string>,
+  label: string,
+): Map<string, string> {
+  const old = base.split("\n");
+  const files = new Map([...targets].map(([name, text]) => [name, text.split("\n")]));
+  const find = (start: number, end: number) => findOnce(old.slice(Math.max(start, 0), end), [...files.values()]);
+  const vanished = vanishedNames();
+
+  // From the last, so that an edit does not disturb the lines by which an earlier one is placed.
+  for (const edit of editsBetween(old, yours.split("\n")).reverse()) {
+    const { start, end, added } = edit;
+    const removed = old.slice(start, end);
+    const place = placeOf(edit, find);
+    const isSound = !added.some((line) => wordsOf(line).some((word) => vanished.has(word)));
+    if (place) {
+      const marked = markConflict({ yours: added, base: removed, builtIn: removed }, label);
+      place.lines.splice(place.index, removed.length, ...(isSound ? added : marked));
+      continue;
+    }
+    const [before, after] = [old.slice(Math.max(start - CONTEXT_LINES, 0), start), old.slice(end, end + CONTEXT_LINES)];
+    const sides = { yours: [...before, ...added, ...after], base: [...before, ...removed, ...after], builtIn: [] };
+    const [closest = []] = files.values();
+    closest.splice(
+      closest.at(-1) === "" ? -1 : closest.length,
+      0,
+      ...markConflict(sides, `${label}, line ${start + 1}`),
+    );
+  }
+  const texts = [...files].map(([name, lines]) => [name, lines.join("\n")] as const);
+  return new Map(texts.filter(([name, text]) => text !== targets.get(name)));
+}
+
+function editsBetween(old: string[], edited: string[]): Edit[] {
+  return diffIndices(old, edited).map(({ buffer1: [start, length], buffer2Content: added }) => ({
+    start,
+    end: start + length,
+    added,
+  }));
+}
+
+/** Tries the edit's own lines with less and less of what surrounded them. */
+function placeOf({ start, end }: Edit, find: (start: number, end: number) => Place | undefined): Place | undefined {
+  for (const [before, after] of [
+    [1, 1],
+    [CONTEXT_LINES, 0],
+    [1, 0],
+    [0, 1],
+    [0, 0],
+  ] as const) {
+    const found = find(start - before, end + after);
+    if (found) return { lines: found.lines, index: found.index + Math.min(before, start) };
+  }
+  return undefined;
+}
+
+function findOnce(wanted: readonly string[], files: readonly string[][]): Place | undefined {
+  // Lines such as `fi` and `}` mark no place.
+  if (!wanted.some((line) => /\w{3}.*\W\w/.test(line))) return undefined;
+  const places = files.flatMap((lines) =>
+    lines.flatMap((_, index) =>
+      wanted.every((line, offset) => lines[index + offset] === line) ? { lines, index } : [],
+    ),
+  );
+  return places.length === 1 ? places[0] : undefined;
+}
+
+function wordsOf(line: string): string[] {
+  return line.replace(/(^|\s)#.*/, "").match(/\w+/g) ?? [];
+}
+
+/** The functions and variables of the release's scripts that today's no longer have. */
+function vanishedNames(): Set<string> {
+  const defined = (templates: ReadonlyMap<string, { text: string }>) =>
+    [...templates].flatMap(([name, { text }]) =>
+      /^(integration_tests|partials)\/.*\.sh\.hbs$/.test(name)
+        ? (text.match(/(?<![\w-])[a-z]\w*(?=\(\) \{|\+?=)/g) ?? [])
+        : [],
+    );
+  const today = new Set(defined(new Map([...builtInTemplates()].filter(([name]) => !name.startsWith("partials/")))));
+  return new Set(defined(RELEASED).filter((name) => !today.has(name)));
+}

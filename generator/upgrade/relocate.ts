@@ -1,0 +1,84 @@
+/** Points the labels of the release's private files at where those files are now. No line is added or removed. */
+import { basename, join } from "node:path/posix";
+import { LIBRARIES, PRIVATE } from "../features/feature.js";
+import { FEATURES } from "../features/index.js";
+import { labelOf, packageOf } from "../render/labels.js";
+import type { Definition } from "../spec/types.js";
+import { RELEASED } from "./released.js";
+import { successorsOf } from "./successors.js";
+
+/** The file that a template was rendered to in the release, and the one that it is rendered to now. */
+export interface Move {
+  from: string;
+  to: string;
+}
+
+const PRESENT_PATHS: ReadonlyMap<string, string> = new Map([
+  ...FEATURES.flatMap(({ members }) => members).map(
+    ({ definition, path }) => [definition.implementation, path] as const,
+  ),
+  ...[...FEATURES.flatMap(({ files }) => files), ...LIBRARIES].map(({ template, path }) => [template, path] as const),
+]);
+
+export function moveOf(releasedName: string): Move | undefined {
+  const from = RELEASED.get(releasedName)?.path;
+  const to = PRESENT_PATHS.get(successorsOf(releasedName)[0] ?? "");
+  return from && to ? { from, to } : undefined;
+}
+
+/** A `.bzl` file's `bzl_library` moves with it. */
+function withLibrary({ from, to }: Move): [string, string][] {
+  const library = (path: string) => path.replace(/\.bzl$/, "");
+  return [
+    [from, to],
+    [library(from), library(to)],
+  ];
+}
+
+let moves: ReadonlyMap<string, string> | undefined;
+
+function movedTo(path: string): string | undefined {
+  moves ??= new Map([...RELEASED.keys()].flatMap((name) => moveOf(name) ?? []).flatMap(withLibrary));
+  return moves.get(path);
+}
+
+const FULL_NAME = new RegExp(`${PRIVATE}([:/])(\\w+(?:\\.\\w+)?)(?![\\w/:-])`, "g");
+// Elsewhere in a .bzl file, ":name" means a target in the package of the macro's caller.
+const SHORT_LABEL = /(\b(?:load\(|Label\(|default *=(?= *["']:))\s*(["'])):?([\w.-]+)(?=\2)/g;
+const SHORT_LABEL_IN_BUILD = /((["']))(?::|(?=\w+\.\w+\2))([\w.-]+)(?=\2)/g;
+
+/** Without `move`, only labels and paths that are written in full change. */
+export function relocate(text: string, move?: Move): string {
+  const inFull = text.replace(FULL_NAME, (written, separator: string, name: string) => {
+    const path = movedTo(`${PRIVATE}/${name}`);
+    // Without an extension, a path names one of today's folders.
+    if (!path || (separator === "/" && !name.includes("."))) return written;
+    return `${packageOf(path)}${separator}${basename(path)}`;
+  });
+  if (!move) return inFull;
+
+  const [from, to] = [packageOf(move.from), packageOf(move.to)];
+  const pattern = basename(move.to) === "BUILD.bazel" ? SHORT_LABEL_IN_BUILD : SHORT_LABEL;
+  return inFull.replace(pattern, (written, opening: string, _quote, name: string) => {
+    // What the release did not have is the user's, and has stayed where it was.
+    const path = movedTo(join(from, name)) ?? join(from, name);
+    return path === join(to, name) ? written : `${opening}${labelOf(path)}`;
+  });
+}
+
+/** The labels in a definition are its attributes' defaults. */
+export function relocateDefinition(definition: Definition): Definition {
+  const json = JSON.stringify(definition);
+  return json.includes(PRIVATE) ? JSON.parse(relocate(json)) : definition;
+}
+
+/** Orders each run of one-line loads as buildifier does, so that a load that only moved counts as no change. */
+export function sortLoads(text: string): string {
+  const keyOf = (line: string) => `${"@/:".indexOf(line.charAt('load("'.length))}${line.replaceAll(":", "\0")}`;
+  return text.replace(/(?:^load\(".*\)\n)+/gm, (run) =>
+    run
+      .split(/(?<=\n)/)
+      .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
+      .join(""),
+  );
+}

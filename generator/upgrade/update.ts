@@ -1,0 +1,162 @@
+/** `eject --update`: brings the overrides in a folder up to today's templates, all or nothing. */
+import { join } from "node:path";
+import { createPatch, FILE_HEADERS_ONLY } from "diff";
+import { readExisting } from "../output/disk.js";
+import { applyChanges, type Change } from "../output/transaction.js";
+import { REGULAR } from "../render/files.js";
+import { builtInTemplates, readTemplates, type Templates } from "../spec/templates.js";
+import { carryEdits } from "./carry.js";
+import { firstConflictLine } from "./conflicts.js";
+import { encodeLike } from "./encoding.js";
+import { reachedFrom } from "./includes.js";
+import { mergeThreeWays } from "./merge.js";
+import { findOverrides, isOutOfDate, type Override } from "./overrides.js";
+import { type EjectRecord, noteCopy, readRecord, recordChange } from "./record.js";
+import { RELEASED } from "./released.js";
+import { moveOf, relocate, sortLoads } from "./relocate.js";
+import { PARTLY_MOVED, RETIRED, successorsOf } from "./successors.js";
+
+export interface UpdateResult {
+  /** What became of each override that was out of date. */
+  reports: string[];
+  /** What is left for the user to do. */
+  unfinished: string[];
+}
+
+/** `isChosen` picks overrides by their file's name. */
+export function updateOverrides(folder: string, isChosen: (name: string) => boolean = () => true): UpdateResult {
+  const own = readTemplates(folder);
+  const record = readRecord(folder);
+  const recordBefore = recordChange(record).file?.content;
+  const overrides = findOverrides(own, record).filter(({ template }) => isChosen(template.name));
+  const update = new Update(folder, own, record);
+  // Those that stay in place go first, since the changes of others may land in them.
+  const moves = ({ template, builtIn }: Override) => Number(template.name !== builtIn?.name);
+  for (const override of overrides.toSorted((a, b) => moves(a) - moves(b))) update.add(override);
+  update.keepIncludedPieces(overrides);
+  for (const name of record.templates.keys()) if (!update.texts.has(name)) record.templates.delete(name);
+
+  // In this order, even a killed run leaves each change of the user's in some file.
+  const recorded = recordChange(record);
+  const changes = [...update.writes(), ...(recorded.file?.content === recordBefore ? [] : [recorded])];
+  applyChanges(folder, [...changes, ...update.removals()]);
+
+  const conflicts = [...update.texts].flatMap(([name, text]) => {
+    const line = builtInTemplates().has(name) || RELEASED.has(name) ? firstConflictLine(name, text) : undefined;
+    return line
+      ? `${join(folder, name)}:${line}: has conflict marks. Keep what should stay, and remove the marks.`
+      : [];
+  });
+  return { reports: update.reports, unfinished: [...update.unfinished, ...conflicts] };
+}
+
+class Update {
+  /** The folder as it will be. */
+  readonly texts: Map<string, string>;
+  readonly reports: string[] = [];
+  readonly unfinished: string[] = [];
+  /** For each file to write, the one whose encoding it takes. */
+  private readonly origins = new Map<string, string>();
+
+  constructor(
+    private readonly folder: string,
+    private readonly own: Templates,
+    private readonly record: EjectRecord,
+  ) {
+    this.texts = new Map([...own].map(([name, { text }]) => [name, text]));
+  }
+
+  add(override: Override): void {
+    const { template, builtIn, base, releasedName = "" } = override;
+    const { name, text } = template;
+    // Marks inside marks could not be read.
+    if (firstConflictLine(name, text)) return;
+    const isScript = /^integration_tests\/.*\.sh\.hbs$/.test(releasedName);
+    if (RETIRED.has(releasedName) || (isScript && isOutOfDate(override))) {
+      this.carry(override, successorsOf(releasedName));
+    } else if (!builtIn) {
+      const fix = "Make your changes in the template that does its work, and delete the file.";
+      this.unfinished.push(`${this.pathOf(name)}: rulegen no longer has this template. ${fix}\n${changesIn(override)}`);
+    } else if (isOutOfDate(override)) {
+      const [yours = text, ejected = base] = [text, base].map((side) =>
+        releasedName ? sortLoads(relocate(side, moveOf(releasedName))) : side,
+      );
+      const present = name === builtIn.name ? builtIn.text : this.textOf(builtIn.name);
+      this.texts.delete(name);
+      this.write(builtIn.name, mergeThreeWays(yours, ejected, present), name);
+      const moved = name === builtIn.name ? "" : `, and moved to ${this.pathOf(builtIn.name)}`;
+      this.reports.push(`${this.pathOf(name)}: merged with the built-in template${moved}.`);
+    } else if (!this.record.templates.has(name)) {
+      noteCopy(this.record, name, builtIn.text);
+    }
+
+    const libraries = PARTLY_MOVED.get(releasedName);
+    if (libraries && !isScript && text !== base) {
+      const advice = `To make these changes in tests too, eject ${libraries.join(" and ")}:`;
+      this.reports.push(`${this.pathOf(name)}: only the tools include it now. ${advice}\n${changesIn(override)}`);
+    }
+  }
+
+  /** An edited piece of the old run time stays where the user's own templates still include it. */
+  keepIncludedPieces(overrides: readonly Override[]): void {
+    const textOf = (name: string) => this.texts.get(name) ?? this.own.get(name)?.text ?? RELEASED.get(name)?.text;
+    const included = reachedFrom(this.texts.keys(), textOf);
+    for (const { template, base } of overrides) {
+      const { name, text } = template;
+      if (!RETIRED.has(name) || this.texts.has(name) || !included.has(name) || text === base) continue;
+      this.texts.set(name, text);
+      this.record.kept.add(name);
+      this.reports.push(`${this.pathOf(name)}: kept for your templates that include it. It overrides nothing now.`);
+    }
+  }
+
+  writes(): Change[] {
+    return [...this.origins].flatMap(([path, origin]) => {
+      const text = this.texts.get(path) ?? "";
+      if (text === this.own.get(path)?.text) return [];
+      const model = readExisting(this.folder, path) ?? readExisting(this.folder, origin);
+      return { path, file: { content: model ? encodeLike(model.content, text) : text, mode: model?.mode ?? REGULAR } };
+    });
+  }
+
+  /** Reading each file refuses a link, behind which others may use it. */
+  removals(): Change[] {
+    const gone = [...this.own.keys()].filter((path) => !this.texts.has(path) && readExisting(this.folder, path));
+    return gone.map((path) => ({ path }));
+  }
+
+  private carry(override: Override, successors: readonly string[]): void {
+    const { template, base } = override;
+    const { name, text } = template;
+    this.texts.delete(name);
+    const targets = new Map(successors.map((successor) => [successor, this.textOf(successor)]));
+    const carried = carryEdits(text, base, targets, `yours, from ${name}`);
+    for (const [successor, result] of carried) this.write(successor, result, name);
+    const where = [...carried.keys()].map((successor) => this.pathOf(successor)).join(" and ");
+    this.reports.push(
+      carried.size === 0
+        ? `${this.pathOf(name)}: removed, as it held no change of yours. Its work is done by ${successors[0]}.`
+        : `${this.pathOf(name)}: replaced by ${where}. Check these changes of yours there:\n${changesIn(override)}`,
+    );
+  }
+
+  private write(name: string, text: string, origin: string): void {
+    // A file that this run leaves out of date keeps its own base.
+    if (!this.texts.has(name)) noteCopy(this.record, name, builtInTemplates().get(name)?.text ?? "");
+    this.texts.set(name, text);
+    this.origins.set(name, origin);
+  }
+
+  private textOf(name: string): string {
+    return this.texts.get(name) ?? builtInTemplates().get(name)?.text ?? "";
+  }
+
+  private pathOf(name: string): string {
+    return join(this.folder, name);
+  }
+}
+
+function changesIn({ template, base }: Override): string {
+  const options = { headerOptions: FILE_HEADERS_ONLY };
+  return createPatch(template.name, base, template.text, "as ejected", "yours", options).trimEnd();
+}
