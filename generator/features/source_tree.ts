@@ -7,7 +7,10 @@ const definition = repositoryRule({
 
 With it, a project needs no \`--deleted_packages\` and no filegroup in each package. It is refetched when files come or
 go, not when their content changes. \`bazel-*\` links, other links to what a build made, sockets and dangling
-links are always left out. Files that git ignores are not.`,
+links are always left out. Files that git ignores are not.
+
+\`load("@NAME//:defs.bzl", "source_tree")\` gives a struct with the tree's \`label\`, and \`workspaces\`, the sorted paths of
+its workspaces, where the root is \`""\`. Vendored repositories and a registry's entries are not among them.`,
   example: `source_tree(name = "sources", path = ".", exclude = ["docs/**"])`,
   attrs: {
     path: attr.string({

@@ -25,6 +25,10 @@ def _is_workspace(folder, entries):
     version = folder.dirname if folder.basename == "overlay" else folder
     return not (str(version).split("/")[-3:-2] == ["modules"] and version.get_child("source.json").exists)
 
+def _is_vendor_folder(entries):
+    """Bazel writes one of these into a `--vendor_dir`. The repositories in it belong to the workspace around it."""
+    return any([entry.basename in ("VENDOR.bazel", ".vendorignore") for entry in entries])
+
 def _follow_file_link(rctx, root, link, exclude):
     """Returns whether the link is a source. No listed folder shows that its file has gone if that lies elsewhere."""
     real = str(link.realpath)
@@ -48,7 +52,7 @@ def list_tree(rctx, root, exclude):
     """
     output_base = str(rctx.path(".").dirname.dirname.realpath)
     workspaces = {"": []}
-    pending = [struct(path = "", workspace = "", excluded = globs.start(exclude), real_paths = [str(root.realpath)])]
+    pending = [struct(path = "", workspace = "", vendored = False, excluded = globs.start(exclude), real_paths = [str(root.realpath)])]
     for _ in range(_MOST_LEVELS):
         if not pending:
             break
@@ -56,7 +60,8 @@ def list_tree(rctx, root, exclude):
         odd = _odd_entries_in(rctx, root, level)
         for folder in level:
             entries = repo_utils.list_folder(root.get_child(folder.path))
-            workspace = folder.path if _is_workspace(root.get_child(folder.path), entries) else folder.workspace
+            workspace = folder.path if not folder.vendored and _is_workspace(root.get_child(folder.path), entries) else folder.workspace
+            vendored = folder.vendored or _is_vendor_folder(entries)
             files = workspaces.setdefault(workspace, [])
             for entry in entries:
                 path = relative_paths.join(folder.path, entry.basename)
@@ -73,5 +78,5 @@ def list_tree(rctx, root, exclude):
                 else:
                     real = link.real if link else folder.real_paths[-1].rstrip("/") + "/" + entry.basename
                     if real != output_base and not any([relative_paths.contains(real.rstrip("/"), above) for above in folder.real_paths]):
-                        pending.append(struct(path = path, workspace = workspace, excluded = excluded, real_paths = folder.real_paths + [real]))
+                        pending.append(struct(path = path, workspace = workspace, vendored = vendored, excluded = excluded, real_paths = folder.real_paths + [real]))
     return workspaces

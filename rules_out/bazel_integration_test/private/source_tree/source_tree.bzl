@@ -8,6 +8,14 @@ load(":source_tree_targets.bzl", "TREE_FOLDER")
 
 _NOT_IN_LABELS = ":\\\001\002\003\004\005\006\007\010\t\n\013\014\r\016\017\020\021\022\023\024\025\026\027\030\031\032\033\034\035\036\037\177"
 
+_DEFS = "\n".join([
+    "\"\"\"Describes the tree to macros.\"\"\"\n",
+    "source_tree = struct(",
+    "    label = Label({label}),",
+    "    workspaces = json.decode({workspaces}),",
+    ")\n",
+])
+
 def _fits_a_label(path):
     return not any([character in path for character in _NOT_IN_LABELS.elems()])
 
@@ -37,6 +45,10 @@ def _source_tree_impl(rctx):
 
     # Ignored, the tree's BUILD files make no packages, so this repository's root package can name every file.
     repo_utils.write(rctx, ".bazelignore", TREE_FOLDER + "\n")
+    repo_utils.write(rctx, "defs.bzl", _DEFS.format(
+        label = repr("//:" + repo_utils.name(rctx)),
+        workspaces = repr(json.encode(sorted(workspaces))),
+    ))
     repo_utils.write_build_file(
         rctx,
         Label(":source_tree_targets.bzl"),
@@ -53,6 +65,9 @@ source_tree = repository_rule(
 With it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or
 go, not when their content changes. `bazel-*` links, other links to what a build made, sockets and dangling
 links are always left out. Files that git ignores are not.
+
+`load("@NAME//:defs.bzl", "source_tree")` gives a struct with the tree's `label`, and `workspaces`, the sorted paths of
+its workspaces, where the root is `\""`. Vendored repositories and a registry's entries are not among them.
 """,
     attrs = {
         "path": attr.string(
