@@ -24,3 +24,10 @@ export function junitCases(xml: string): string[] {
     (found) => `${found.name}: ${"failure" in found ? "failed" : "skipped" in found ? "skipped" : "passed"}`,
   );
 }
+
+/** The part of a suite's log that one case wrote. */
+export function caseLog({ log }: TestOutcome, name: string): string {
+  const start = log.indexOf(`##### ${name}\n`);
+  expect(start, log).toBeGreaterThanOrEqual(0);
+  return log.slice(start, log.indexOf(`##### ${name} `, start));
+}

@@ -32,6 +32,10 @@ const archiveFiles = rule({
   attrs: {
     fallback_registries: attr.string_list({ doc: "Registries that the child may use without naming them." }),
     registry: attr.string_dict({ doc: "For each path in the child's offline registry, the name of its file." }),
+    metadata: attr.label_keyed_string_dict({
+      doc: "More files of that registry, each with its path.",
+      allow_files: true,
+    }),
     files: attr.label_list({ doc: "Each is named `ALGORITHM/DIGEST`.", allow_files: true }),
     urls: attr.string_list_dict({ doc: "For each of those, the URLs that are known to have it." }),
     names: attr.string_list_dict({ doc: "For each of those, the file names in its URLs." }),

@@ -14,16 +14,11 @@ describe("the run-time contract", () => {
   beforeAll(async () => {
     workspace.reset(
       outer(toolbox, {
-        "MODULE.bazel": moduleFile(
-          toolbox,
-          'bazel_binaries.local(name = "stand_in", path = "tools/stand_in")\nbazel_dep(name = "rules_python", version = "0.22.1")\n',
-        ),
+        "MODULE.bazel": moduleFile(toolbox, 'bazel_binaries.local(name = "stand_in", path = "tools/stand_in")\n'),
         "BUILD.bazel": buildFile(`
           load("@bazel_binaries//:defs.bzl", "bazel_binaries")
-          load("@rules_python//python:defs.bzl", "py_library")
           load("@rules_shell//shell:sh_library.bzl", "sh_library")
           load("@rules_shell//shell:sh_test.bzl", "sh_test")
-          load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
 
           check("launcher", startup_options = "--host_jvm_args=-Dfrom=attribute", bazel_binaries = bazel_binaries)
           check("wrapper", workspace_path = "wrapped")
@@ -61,12 +56,6 @@ describe("the run-time contract", () => {
           sh_library(name = "library", srcs = ["library.sh"])
           script_test(name = "script", srcs = ["script.sh"], deps = [":library"], bazel_version = "old", tags = [])
           script_test(name = "script_current", srcs = ["version.sh"], tags = [], workspace_path = "child")
-
-          py_library(name = "helper", srcs = ["helper.py"])
-          [
-              bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], data = ["data.txt"], env = {"TARGET": target}, tags = [], workspace_path = "pythonic")
-              for name, target in {"python": "//:a", "python_failing": "//:missing"}.items()
-          ]
         `),
         "data.txt": "the data",
         "tools/banner":
@@ -115,36 +104,6 @@ describe("the run-time contract", () => {
           "$BIT_BAZEL_BINARY" info release
         `),
         "version.sh": script('"$BIT_BAZEL_BINARY" --version\ntest -f missing.txt\n'),
-        "pythonic/WORKSPACE": "",
-        "pythonic/lib.py": "",
-        "helper.py": "BUILD = ['filegroup(name = \"a\")']\n",
-        "drive.py": `
-          import os, sys, unittest
-          import helper
-          from bazel_integration_test.py import test_base
-
-          class Drive(test_base.TestBase):
-              def test_bazel(self):
-                  self.assertEqual(os.listdir(self.Path(".")), [])
-                  self.ScratchFile("WORKSPACE")
-                  self.ScratchFile("BUILD", helper.BUILD)
-                  code, out, err = self.RunBazel(["query", self.GetEnv("TARGET")])
-                  self.AssertExitCode(code, 0, err)
-                  self.assertEqual(out, ["//:a"])
-
-              def test_the_rest(self):
-                  self.assertEqual(os.listdir(self.Path(".")), [])
-                  self.assertEqual(sorted(os.listdir(self.GetEnv("BIT_WORKSPACE_DIR"))), ["WORKSPACE", "lib.py"])
-                  self.assertTrue(os.path.isdir(self.ScratchDir("a/b")))
-                  self.assertEqual(open(self.Rlocation("outer/data.txt")).read(), "the data")
-                  self.assertEqual((self.GetEnv("UNSET", "x"), self.IsWindows()), ("x", False))
-                  self.assertRaises(KeyError, self.GetEnv, "UNSET")
-                  self.assertRaises(ValueError, self.Path, "../x")
-                  program = ["sh", "-c", "echo $A-$TARGET; echo e >&2; exit 4"]
-                  self.assertEqual(self.RunProgram(program, env_remove=["TARGET"], env_add={"A": "a"}), (4, ["a-"], ["e"]))
-
-          unittest.main(argv=sys.argv[:1])
-        `,
         ...child(
           "child",
           `
@@ -228,11 +187,6 @@ describe("the run-time contract", () => {
     expect(failed(outcome("script_current"))).toMatch(
       new RegExp(`bazel ${toolbox.version}[\\s\\S]*test -f missing.txt`),
     );
-  });
-
-  it("runs Python tests on the test base", () => {
-    expect(passed(outcome("python_bazel_old"))).toContain("Ran 2 tests");
-    expect(failed(outcome("python_failing_bazel_old"))).toMatch(/The exit code was 7, not 0[\s\S]*no such target/);
   });
 
   it("shows the defaults to bazel query, and keeps a manual test out of //...", async () => {

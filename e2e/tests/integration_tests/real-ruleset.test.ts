@@ -18,6 +18,8 @@ const cache = join(toolbox.scratch, "shared cache");
 const SHARING = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
 const warm = (...args) => workspace.bazel("run", "//:one.warm", "--", ...args);
 
+const COMMON = 'bazel_version = "new", source_tree = "@sources"';
+
 /** The tool has two sources and a link step. */
 const TOOL_CAME_FROM_THE_CACHE = /processes: [34] (disk|remote) cache hit/;
 
@@ -26,10 +28,9 @@ beforeAll(() => {
   workspace.reset(
     withSourceTree(toolbox, {
       "BUILD.bazel": buildFile(`
-        COMMON = dict(bazel_version = "new", source_tree = "@sources")
-        [commands(name, ["test //..."], workspace_path = "examples/" + name, **COMMON) for name in ["one", "two"]]
-        bazel_integration_suite(name = "suite", test_runner = ":one_runner", workspace_paths = ["examples/three", "examples/four"], **COMMON)
-        check("killed", workspace_path = "examples/one", **COMMON)
+        [commands(name, ["test //..."], workspace_path = "examples/" + name, ${COMMON}) for name in ["one", "two"]]
+        bazel_integration_suite(name = "suite", test_runner = ":one_runner", workspace_paths = ["examples/three", "examples/four"], ${COMMON})
+        check("killed", workspace_path = "examples/one", ${COMMON})
       `),
       "killed.sh": script(`
         cd "$BIT_WORKSPACE_DIR"

@@ -112,23 +112,23 @@ function probing(name, files) {
   });
 }
 
+const COMMON = 'source_tree = "@sources", tags = []';
 let outcome;
 
 beforeAll(async () => {
   const suites = Object.entries(SUITES).map(
     ([name, { cases, attrs }]) =>
-      `bazel_integration_suite(name = "${name}", test_runner = ":runner", keep_repositories = ["n*d"], ${attrs}, workspace_paths = ${starlark(cases.map((one) => `${name}/${one}`))}, **COMMON)`,
+      `bazel_integration_suite(name = "${name}", test_runner = ":runner", keep_repositories = ["n*d"], ${attrs}, workspace_paths = ${starlark(cases.map((one) => `${name}/${one}`))}, ${COMMON})`,
   );
   workspace.reset(
     withSourceTree(toolbox, {
       "BUILD.bazel": buildFile(`
-COMMON = dict(source_tree = "@sources", tags = [])
 sh_binary(name = "runner", srcs = ["runner.sh"])
 ${suites.join("\n")}
 default_test_runner(name = "platforms_runner", bazel_cmds = ["query --override_repository=platforms= @platforms//:all"])
-bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner = ":platforms_runner", share_work = False, workspace_paths = ["platforms/a", "platforms/b"], **COMMON)
+bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner = ":platforms_runner", share_work = False, workspace_paths = ["platforms/a", "platforms/b"], ${COMMON})
 default_test_runner(name = "probing_runner", bazel_cmds = ["query @probed//:all"])
-bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = ":probing_runner", workspace_paths = ["probing/a", "probing/b"], **COMMON)
+bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = ":probing_runner", workspace_paths = ["probing/a", "probing/b"], ${COMMON})
       `),
       as_9: posingAs(toolbox, "9.0.0"),
       as_10: posingAs(toolbox, "10.0.0"),
@@ -191,6 +191,7 @@ describe.each(["shared", "cleaned"])("a suite that shares its work: %s", (suite)
 it("switches the repo contents cache off for Bazel 9, and leans on no --repo_env", () => {
   const { log } = outcome("cleaned");
   expect(log).toContain("posing Bazel dropped --repo_contents_cache=");
+  expect(log).not.toContain("posing Bazel dropped --repo_env");
   expect(outcome("unknown").log).not.toContain("posing Bazel dropped");
 });
 

@@ -26,7 +26,7 @@ const settings = {
     values: ["short", "moderate", "long", "eternal"],
   }),
   env: attr.string_dict({
-    doc: "Variables for the runner. `$(location)` and `$(rootpath)` expand; any other `$` stays as it is.",
+    doc: "Variables for the runner. `$(location)`, `$(rootpath)` and Make variables expand; any other `$` stays as it is.",
     default: {},
   }),
   env_inherit: attr.string_list({
@@ -72,7 +72,8 @@ const reuse = {
   }),
 };
 
-const COMMON_TEST_ATTRIBUTES = "Attributes that all tests have, such as `args` and `flaky`.";
+const COMMON_TEST_ATTRIBUTES =
+  "`deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and `flaky`.";
 
 export const bazelIntegrationTest = macro({
   name: "bazel_integration_test",
@@ -89,7 +90,7 @@ export const bazelIntegrationTest = macro({
     test_runner: runner,
     ...whichBazel,
     workspace_path: attr.string({
-      doc: "The child workspace, relative to this package. Without it the runner gets an empty, writable folder.",
+      doc: "The child workspace, relative to this package. Without it the runner gets an empty, writable folder there.",
     }),
     ...settings,
     isolate: attr.bool({

@@ -42,6 +42,8 @@ export const integrationTests: Feature = {
       "copy_plan.bzl",
       "declare_test.bzl",
       "entry_script.bzl",
+      "expansions.bzl",
+      "test_environment.bzl",
       "test_inputs.bzl",
     ]),
     ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),

@@ -1,7 +1,7 @@
 import { attr, macro, rule, struct } from "../../spec/builders.js";
 import { libraries, script } from "./runtime.js";
 
-const COMMON_ATTRIBUTES = "Attributes that all rules have, such as `visibility`.";
+const COMMON_ATTRIBUTES = "`data`, `deps` and `env`, as in an `sh_binary`, and the attributes that all rules have.";
 
 export const defaultTestRunner = macro({
   name: "default_test_runner",
@@ -81,13 +81,14 @@ export const step = struct({
   implementation: "integration_tests/runners/step.bzl.hbs",
 });
 
-const data = attr.label_list({ allow_files: true });
+const files = attr.label_list({ allow_files: true });
+const asInShBinary = { data: files, deps: files, env: attr.string_dict({ doc: "The test expands it." }) };
 
 export const commandsRunner = rule({
   name: "commands_runner",
   doc: "The executable behind `default_test_runner`.",
   executable: true,
-  attrs: { bazel_cmds: attr.string_list(), data, _script: script("default_test_runner.sh") },
+  attrs: { bazel_cmds: attr.string_list(), ...asInShBinary, _script: script("default_test_runner.sh") },
   implementation: "integration_tests/runners/commands_runner.bzl.hbs",
 });
 
@@ -97,7 +98,7 @@ export const scenarioRunner = rule({
   executable: true,
   attrs: {
     calls: attr.string_list_dict({ doc: "Calls to the script's functions, in order." }),
-    data,
+    ...asInShBinary,
     goldens: attr.label_list({ allow_files: true }),
     titles: attr.string_list({ doc: "One for each step." }),
     _libraries: libraries,
@@ -112,6 +113,7 @@ export const scriptRunner = rule({
   executable: true,
   attrs: {
     program: attr.label({ mandatory: true, executable: true, cfg: "target" }),
+    source: attr.label({ doc: "The program's script, which runs from its own folder.", allow_files: true }),
     _libraries: libraries,
     _script: script("integration_tests/runners/script_runner.sh"),
   },

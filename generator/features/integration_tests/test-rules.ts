@@ -10,6 +10,7 @@ export const integrationTest = rule({
     bazel: attr.label({ mandatory: true, allow_files: true }),
     cache: attr.label({ providers: ["ArchivesInfo"] }),
     data: attr.label_list({ allow_files: true }),
+    deps: attr.label_list({ allow_files: true }),
     env: attr.string_dict(),
     env_inherit: attr.string_list(),
     extra_workspaces: attr.string_list(),
@@ -25,7 +26,7 @@ export const integrationTest = rule({
     startup_options: attr.string(),
     subpackages: attr.string_list({ doc: "Packages that hide files of the workspaces from a glob." }),
     suite: attr.bool(),
-    test_runner: attr.label({ mandatory: true, allow_files: true, executable: true, cfg: "target" }),
+    test_runner: attr.label({ mandatory: true, allow_files: true, aspects: ["runner_env"] }),
     tools: attr.label_list({
       doc: "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
       allow_files: true,

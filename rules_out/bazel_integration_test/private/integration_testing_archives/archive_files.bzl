@@ -6,11 +6,12 @@ load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo")
 
 def _archive_files_impl(ctx):
     files = {file.owner.name: file for file in ctx.files.files}
+    metadata = {path: target[DefaultInfo].files.to_list()[0] for target, path in ctx.attr.metadata.items()}
     return [
         ArchivesInfo(
             downloads = [struct(file = file, key = key, names = ctx.attr.names[key], urls = ctx.attr.urls.get(key, [])) for key, file in files.items()],
             fallback_registries = ctx.attr.fallback_registries,
-            registry = {path: files[key] for path, key in ctx.attr.registry.items()},
+            registry = {path: files[key] for path, key in ctx.attr.registry.items()} | metadata,
         ),
         DefaultInfo(files = depset(ctx.files.files)),
     ]
@@ -24,6 +25,10 @@ archive_files = rule(
         ),
         "registry": attr.string_dict(
             doc = "For each path in the child's offline registry, the name of its file.",
+        ),
+        "metadata": attr.label_keyed_string_dict(
+            doc = "More files of that registry, each with its path.",
+            allow_files = True,
         ),
         "files": attr.label_list(
             doc = "Each is named `ALGORITHM/DIGEST`.",

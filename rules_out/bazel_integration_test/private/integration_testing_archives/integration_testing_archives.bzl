@@ -43,8 +43,10 @@ def _module_archives(rctx, pinned):
 
     downloads = []
     for url in pinned:
-        if module_of(url) and _is_wanted(rctx, module_of(url)):
-            downloads += module_downloads(url, read(url), read(url.rsplit("/", 4)[0] + "/bazel_registry.json"))
+        if module_of(url):
+            # The offline registry offers every module, so it must have the patches of those whose archive is left out.
+            source = read(url) if _is_wanted(rctx, module_of(url)) else read(url) | {"type": "left out"}
+            downloads += module_downloads(url, source, read(url.rsplit("/", 4)[0] + "/bazel_registry.json"))
     return downloads
 
 def _registry(rctx, downloads):
@@ -56,6 +58,21 @@ def _registry(rctx, downloads):
         if path and registry.setdefault(path, key) != key:
             repo_utils.fail(rctx, "the lockfiles pin two different files as {}. Give each its own repository.".format(path))
     return registry
+
+def _write_yanked(rctx):
+    """No lockfile pins a `metadata.json`, but each lists the yanked versions that it selected. Returns each file's place."""
+    yanked = {}
+    for lockfile in rctx.attr.lockfiles:
+        for key, reason in json.decode(repo_utils.read_text(rctx, lockfile)).get("selectedYankedVersions", {}).items():
+            module, _, version = key.partition("@")
+            yanked.setdefault(module, {})[version] = reason
+    places = {}
+    for module, versions in yanked.items():
+        text = json.encode({"yanked_versions": versions})
+        file = "yanked/{}/{}".format(len(places), hash(text))
+        repo_utils.write(rctx, file, text)
+        places[file] = "modules/{}/metadata.json".format(module.replace("/", "_"))
+    return places
 
 def _file_names(urls):
     names = [url.partition("#")[0].partition("?")[0].rstrip("/").rpartition("/")[2] for url in urls]
@@ -98,6 +115,7 @@ def _integration_testing_archives_impl(rctx):
         names = {key: _file_names(urls) for key, urls in fetched.items()},
         urls = {key: from_registries.get(key, []) + urls for key, urls in fetched.items()},
         registry = _registry(rctx, locked + modules),
+        metadata = _write_yanked(rctx),
         fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],
     )

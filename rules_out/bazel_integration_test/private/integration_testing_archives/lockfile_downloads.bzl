@@ -44,13 +44,13 @@ def module_downloads(url, source, registry):
         registry: The registry's `bazel_registry.json`, decoded.
 
     Returns:
-        A list of (URLs, checksum), which is empty for a module that comes from git or a path.
+        A list of (URLs, checksum). A module that comes from git or a path has no archive.
     """
-    if source.get("type", "archive") != "archive":
-        return []
-    archive = source.get("url", "")
-    mirrored = [mirror.rstrip("/") + "/" + archive.partition("://")[2] for mirror in registry.get("mirrors", [])]
-    downloads = [(mirrored + [archive] + source.get("mirror_urls", []), source.get("integrity", ""))]
+    downloads = []
+    if source.get("type", "archive") == "archive":
+        archive = source.get("url", "")
+        mirrored = [mirror.rstrip("/") + "/" + archive.partition("://")[2] for mirror in registry.get("mirrors", [])]
+        downloads.append((mirrored + [archive] + source.get("mirror_urls", []), source.get("integrity", "")))
     for folder in ["patches", "overlay"]:
         for name, integrity in source.get(folder, {}).items():
             downloads.append((["{}/{}/{}".format(url.rpartition("/")[0], folder, name)], integrity))

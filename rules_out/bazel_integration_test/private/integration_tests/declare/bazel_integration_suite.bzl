@@ -45,7 +45,8 @@ def bazel_integration_suite(
             workspace.
         tags: Replaces the default tags.
         timeout: The test's timeout.
-        env: Variables for the runner. `$(location)` and `$(rootpath)` expand; any other `$` stays as it is.
+        env: Variables for the runner. `$(location)`, `$(rootpath)` and Make variables expand; any other `$`
+            stays as it is.
         env_inherit: Variables taken from the outer environment.
         additional_env_inherit: More of those, keeping the defaults.
         bazel_binaries: The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has
@@ -67,7 +68,8 @@ def bazel_integration_suite(
             pinned repositories.
         keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
             part of the canonical name, with `*` for any text.
-        **kwargs: Attributes that all tests have, such as `args` and `flaky`.
+        **kwargs: `deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and
+            `flaky`.
     """
     if type(workspace_paths) != "list" or not workspace_paths:
         fail("{}: workspace_paths is {}. Give a list with at least one workspace.".format(name, repr(workspace_paths)))

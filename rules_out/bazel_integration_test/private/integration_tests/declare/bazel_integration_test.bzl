@@ -41,12 +41,13 @@ def bazel_integration_test(
         bazel_version: A version that `bazel_binaries` declares. Give this or `bazel_binary`.
         bazel_binary: Any one-file target or executable to run as Bazel. It wins over `bazel_version`.
         workspace_path: The child workspace, relative to this package. Without it the runner gets an empty,
-            writable folder.
+            writable folder there.
         workspace_files: The child's files, and any of the parent's that it reaches. Default: a glob of the
             workspace.
         tags: Replaces the default tags.
         timeout: The test's timeout.
-        env: Variables for the runner. `$(location)` and `$(rootpath)` expand; any other `$` stays as it is.
+        env: Variables for the runner. `$(location)`, `$(rootpath)` and Make variables expand; any other `$`
+            stays as it is.
         env_inherit: Variables taken from the outer environment.
         additional_env_inherit: More of those, keeping the defaults.
         bazel_binaries: The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has
@@ -69,7 +70,8 @@ def bazel_integration_test(
             pinned repositories.
         keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
             part of the canonical name, with `*` for any text.
-        **kwargs: Attributes that all tests have, such as `args` and `flaky`.
+        **kwargs: `deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and
+            `flaky`.
     """
     if workspace_files != None and workspace_path == None:
         fail("{}: workspace_files needs workspace_path, to say which folder is the workspace. Add it.".format(name))

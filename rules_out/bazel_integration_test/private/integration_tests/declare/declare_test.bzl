@@ -3,6 +3,7 @@
 """Declares an integration test and the targets around it."""
 
 load("//bazel_integration_test/private/bazel_binaries:version_names.bzl", "version_names")
+load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":child_workspaces.bzl", "scan_workspace")
 load(":integration_test.bzl", "integration_test")
@@ -63,7 +64,7 @@ def declare_test(
         override_modules,
         override_repositories,
         **kwargs):
-    """Declares `name` and `name.warm`.
+    """Declares `name`, `name.warm` and, for files of this package, `name_sources`.
 
     Args:
         name: The test's name.
@@ -90,17 +91,30 @@ def declare_test(
     if kwargs["extra_workspaces"] and not kwargs["source_tree"] and len(workspace_paths) < 2:
         fail("{}: extra_workspaces needs source_tree. Add it, or list those files in workspace_files.".format(name))
 
+    # "" is the package itself if that is a workspace. Its subpackages are then the outer build's own.
+    is_package = workspace_paths == [""] and not kwargs["source_tree"]
+    if is_package and workspace_files == None and not native.glob(WORKSPACE_MARKERS, allow_empty = True):
+        workspace_paths = []
     scans = [] if kwargs["source_tree"] else [scan_workspace(path) for path in workspace_paths]
     globbed = {file: None for scan in scans for file in scan.files}.keys()
+    files = [":" + file for file in globbed] if workspace_files == None else workspace_files
+    if scans and not native.existing_rule(name + "_sources"):
+        native.filegroup(
+            name = name + "_sources",
+            srcs = files,
+            tags = ["manual"],
+            testonly = workspace_files != None and kwargs.get("testonly", True),
+            visibility = kwargs.get("visibility"),
+        )
     integration_test(
         name = name,
         bazel = bazel_binary or _bazel_for(name, bazel_version, bazel_binaries),
         env_inherit = (env_inherit or []) + (additional_env_inherit or []),
-        globbed = workspace_files == None or _has_all(workspace_files, globbed),
+        globbed = not is_package and (workspace_files == None or _has_all(workspace_files, globbed)),
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
         subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
         tools = kwargs["data"],
-        workspace_files = [":" + file for file in globbed] if workspace_files == None else workspace_files,
+        workspace_files = files,
         workspace_paths = workspace_paths,
         **kwargs
     )

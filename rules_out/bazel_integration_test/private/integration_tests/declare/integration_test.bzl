@@ -6,6 +6,7 @@ load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo", "B
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":copy_plan.bzl", "copy_plan")
 load(":entry_script.bzl", "assignments", "entry_script", "package_short_path", "runfiles_of", "runfiles_path")
+load(":test_environment.bzl", "runner_env", "test_environment")
 load(":test_inputs.bzl", "test_inputs")
 
 _NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
@@ -16,22 +17,11 @@ def _one_file(ctx, target, role):
         fail("{}: {} has {} files. As {} it must have one.".format(ctx.label, target.label, len(files), role))
     return files[0]
 
-def _environment(ctx):
-    """In a test's `env`, `$(location)` means the path in the runfiles."""
-    in_data = {target.label: None for target in ctx.attr.data}
-    targets = [target for target in ctx.attr.workspace_files if target.label not in in_data]
-    env = {}
-    to_absolutify = []
-    for key, value in ctx.attr.env.items():
-        text = value.replace("$(location ", "$(rootpath ").replace("$(locations ", "$(rootpaths ")
-        env[key] = ctx.expand_location(text, targets) if "$(" in text else text
-        if value.startswith("$(rootpath ") and value.find(")") == len(value) - 1:
-            to_absolutify.append(key)
-    if to_absolutify:
-        env["ENV_VARS_TO_ABSOLUTIFY"] = " ".join(env.get("ENV_VARS_TO_ABSOLUTIFY", "").split(" ") + to_absolutify).strip()
-    if ctx.attr.startup_options:
-        env["BIT_STARTUP_OPTIONS"] = (env.get("BIT_STARTUP_OPTIONS", "") + " " + ctx.attr.startup_options).lstrip()
-    return env
+def _program(ctx, target, role):
+    return target[DefaultInfo].files_to_run.executable or _one_file(ctx, target, role)
+
+def _has_runfiles(target, program):
+    return BazelBinaryInfo not in target and any([file != program for file in target[DefaultInfo].default_runfiles.files.to_list()])
 
 def _download_settings(ctx, archives):
     """A distdir is flat, so the second download with some file name goes into a second distdir."""
@@ -62,7 +52,7 @@ def _staging_settings(ctx, inputs, bazel, runfiles):
     copied = inputs.paths + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
     linked = []
     repositories = {path.partition("/")[0]: None for path in copied}
-    for targets, copies_generated in [(ctx.attr.data + ctx.attr.workspace_files, True), ([ctx.attr.test_runner], False)]:
+    for targets, copies_generated in [(ctx.attr.data + ctx.attr.workspace_files, True), ([ctx.attr.test_runner] + ctx.attr.deps, False)]:
         for file in runfiles_of(ctx, [], targets).files.to_list():
             path = runfiles_path(ctx, file.short_path)
             if path.partition("/")[0] in repositories:
@@ -100,10 +90,10 @@ def _integration_test_impl(ctx):
     inputs = test_inputs(ctx)
     if len({workspace: None for workspace in inputs.workspaces}) < len(inputs.workspaces):
         fail("{}: workspace_paths names a workspace twice. Remove one.".format(ctx.label))
-    bazel = ctx.attr.bazel[DefaultInfo].files_to_run.executable or _one_file(ctx, ctx.attr.bazel, "bazel_binary")
+    bazel = _program(ctx, ctx.attr.bazel, "bazel_binary")
     shortcuts = ctx.attr.bazel[BazelBinaryInfo].shortcuts if BazelBinaryInfo in ctx.attr.bazel else None
     archives = ctx.attr.cache[ArchivesInfo] if ctx.attr.cache else _NO_ARCHIVES
-    env = _environment(ctx)
+    environment = test_environment(ctx)
 
     overrides = []
     for archive, flags in ctx.attr.overrides.items():
@@ -111,16 +101,18 @@ def _integration_test_impl(ctx):
             overrides += [flag, runfiles_path(ctx, _one_file(ctx, archive, "an override").short_path)]
 
     files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
-    files += [download.file for download in archives.downloads]
-    targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.workspace_files + ctx.attr.overrides.keys()
+    files += [download.file for download in archives.downloads] + archives.registry.values()
+    targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.deps + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets + [ctx.attr._libraries]).merge(inputs.runfiles)
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
+        "bazel_has_runfiles": _has_runfiles(ctx.attr.bazel, bazel),
+        "blank_workspace": runfiles_path(ctx, package_short_path(ctx.label) + "bit-workspace"),
         "case_names": ctx.attr.workspace_paths,
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
         "hint": inputs.hint,
-        "inherited_names": ctx.attr.env_inherit,
+        "inherited_names": environment.inherited,
         "is_suite": ctx.attr.suite,
         "isolate": ctx.attr.isolate,
         "keep_repositories": ctx.attr.keep_repositories,
@@ -128,13 +120,13 @@ def _integration_test_impl(ctx):
         "launcher": runfiles_path(ctx, ctx.file._launcher.short_path),
         "main_repository": ctx.workspace_name,
         "overrides": overrides,
-        "own_env": [key + "=" + value for key, value in env.items()],
+        "own_env": [key + "=" + value for key, value in environment.env.items()],
         "private_cases": _private_cases(ctx, inputs),
-        "runner": runfiles_path(ctx, ctx.executable.test_runner.short_path),
+        "runner": runfiles_path(ctx, _program(ctx, ctx.attr.test_runner, "test_runner").short_path),
         "runner_edits": ScenarioInfo in ctx.attr.test_runner,
         "share_work": ctx.attr.share_work,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
-        "startup_options": env.get("BIT_STARTUP_OPTIONS", ""),
+        "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
         "workspaces": inputs.workspaces,
     } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives)
@@ -143,7 +135,7 @@ def _integration_test_impl(ctx):
     return [
         DefaultInfo(executable = executable, runfiles = runfiles),
         IntegrationTestInfo(runfiles = runfiles, script = ctx.file._script, settings = settings),
-        RunEnvironmentInfo(environment = env, inherited_environment = ctx.attr.env_inherit),
+        RunEnvironmentInfo(environment = environment.env, inherited_environment = environment.inherited),
     ]
 
 integration_test = rule(
@@ -158,6 +150,9 @@ integration_test = rule(
             providers = [ArchivesInfo],
         ),
         "data": attr.label_list(
+            allow_files = True,
+        ),
+        "deps": attr.label_list(
             allow_files = True,
         ),
         "env": attr.string_dict(),
@@ -188,8 +183,7 @@ integration_test = rule(
         "test_runner": attr.label(
             mandatory = True,
             allow_files = True,
-            executable = True,
-            cfg = "target",
+            aspects = [runner_env],
         ),
         "tools": attr.label_list(
             doc = "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",

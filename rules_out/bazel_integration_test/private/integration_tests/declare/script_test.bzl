@@ -28,7 +28,7 @@ def script_test(name, srcs, deps = [], bazel_binaries = None, bazel_version = No
 
     helper = {"tags": ["manual"], "testonly": True, "visibility": ["//visibility:private"]}
     sh_binary(name = name + ".script", srcs = srcs, deps = deps, **helper)
-    script_runner(name = name + ".runner", program = name + ".script", **helper)
+    script_runner(name = name + ".runner", program = name + ".script", source = srcs[0], **helper)
     bazel_integration_test(
         name = name,
         test_runner = name + ".runner",

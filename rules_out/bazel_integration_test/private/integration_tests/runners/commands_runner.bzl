@@ -8,7 +8,7 @@ def _commands_runner_impl(ctx):
     arguments = [word for command in ctx.attr.bazel_cmds for word in ["--bazel_cmd", command]]
     return [DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, arguments = arguments),
-        runfiles = runfiles_of(ctx, [ctx.file._script], ctx.attr.data),
+        runfiles = runfiles_of(ctx, [ctx.file._script], ctx.attr.data + ctx.attr.deps),
     )]
 
 commands_runner = rule(
@@ -18,6 +18,12 @@ commands_runner = rule(
         "bazel_cmds": attr.string_list(),
         "data": attr.label_list(
             allow_files = True,
+        ),
+        "deps": attr.label_list(
+            allow_files = True,
+        ),
+        "env": attr.string_dict(
+            doc = "The test expands it.",
         ),
         "_script": attr.label(
             default = "//bazel_integration_test/private:default_test_runner.sh",

@@ -11,7 +11,7 @@ def default_test_runner(name, bazel_cmds = ["info", "test //..."], **kwargs):
     Args:
         name: A unique name for this target.
         bazel_cmds: Each is split as a shell would split it, with nothing expanded or executed.
-        **kwargs: Attributes that all rules have, such as `visibility`.
+        **kwargs: `data`, `deps` and `env`, as in an `sh_binary`, and the attributes that all rules have.
     """
     if type(bazel_cmds) != "select":
         if type(bazel_cmds) not in ("list", "tuple") or not bazel_cmds:

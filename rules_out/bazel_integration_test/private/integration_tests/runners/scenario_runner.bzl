@@ -21,7 +21,7 @@ def _scenario_runner_impl(ctx):
     }
     return [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),
-        runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data + [ctx.attr._libraries]),
+        runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data + ctx.attr.deps + [ctx.attr._libraries]),
     )]
 
 scenario_runner = rule(
@@ -33,6 +33,12 @@ scenario_runner = rule(
         ),
         "data": attr.label_list(
             allow_files = True,
+        ),
+        "deps": attr.label_list(
+            allow_files = True,
+        ),
+        "env": attr.string_dict(
+            doc = "The test expands it.",
         ),
         "goldens": attr.label_list(
             allow_files = True,

@@ -35,7 +35,7 @@ def scenario_test_runner(name, steps, **kwargs):
     Args:
         name: A unique name for this target.
         steps: A list of values from `step`. The first that fails ends the test.
-        **kwargs: Attributes that all rules have, such as `visibility`.
+        **kwargs: `data`, `deps` and `env`, as in an `sh_binary`, and the attributes that all rules have.
     """
     if type(steps) not in ("list", "tuple") or not steps:
         fail("{}: steps is {}. Give a list with at least one step.".format(name, repr(steps)))

@@ -5,7 +5,8 @@
 load("//bazel_integration_test/private/integration_tests/declare:entry_script.bzl", "entry_script", "runfiles_of", "runfiles_path")
 
 def _script_runner_impl(ctx):
-    program = runfiles_path(ctx, ctx.executable.program.short_path)
+    sources = ctx.files.source if len(ctx.files.source) == 1 else [ctx.executable.program]
+    program = runfiles_path(ctx, sources[0].short_path)
     return [DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, arguments = [program]),
         runfiles = runfiles_of(ctx, [ctx.file._script], [ctx.attr.program, ctx.attr._libraries]),
@@ -19,6 +20,10 @@ script_runner = rule(
             mandatory = True,
             executable = True,
             cfg = "target",
+        ),
+        "source": attr.label(
+            doc = "The program's script, which runs from its own folder.",
+            allow_files = True,
         ),
         "_libraries": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:libraries",

@@ -34,7 +34,7 @@ source "$bit_runtime/staging/staging.sh"
 # The settings, which declare/integration_test.bzl writes. Paths start at the root of the runfiles.
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads='' share_work='' bazel_has_runfiles=''
-workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=()
+blank_workspace=workspace workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=()
 fallback_registries=() keep_repositories=()
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry; a
 # checksum and a URL that has it.

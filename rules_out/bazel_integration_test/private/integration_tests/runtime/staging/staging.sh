@@ -62,9 +62,9 @@ _staging_own_lockfile() {
   mv -f "$state/lockfile" "$lockfile"
 }
 
-# staging_stage PATH: sets BIT_WORKSPACE_DIR to a fresh workspace. With no PATH it is empty.
+# staging_stage PATH: sets BIT_WORKSPACE_DIR to a fresh workspace. With no PATH it is empty, among links to the test's data.
 staging_stage() {
-  local path=${1:-workspace}
+  local path=${1:-$blank_workspace}
   export BIT_STAGING_DIR=$state
   if [[ $is_suite ]]; then
     _staging_move_to_slot "$path"
@@ -72,7 +72,7 @@ staging_stage() {
     # Without a sandbox the runfiles outlive the run, so these get a tree of their own, if only of links.
     _staging_empty_except "$state/files" "$path"
     mkdir -p "$state/files/$path"
-    if [[ $1 ]]; then _staging_copy_inputs "$1"; fi
+    if [[ $1 ]]; then _staging_copy_inputs "$1"; else _staging_copy -P "${copied[@]}" "${linked[@]}"; fi
     export BIT_WORKSPACE_DIR=$state/files/$path
     _staging_own_lockfile
   else
