@@ -3,6 +3,7 @@ import { readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { expect, it } from "vitest";
 import { project, RULEGEN, snapshot } from "../../generator/testing/project.js";
+import { editedByUser, ejectedByRelease } from "../../generator/testing/released.js";
 import { writeFiles } from "../harness/files.js";
 import { run, start, until } from "../harness/process.js";
 
@@ -48,10 +49,34 @@ it("does not replace an edition with the default ruleset when --spec is forgotte
 
 it("lists and ejects templates, and never overwrites one", async () => {
   const folder = project();
-  expect((await rulegen(folder, "eject")).stdout).toContain("\nintegration_tests/launcher.sh.hbs\n");
+  expect((await rulegen(folder, "eject")).stdout).toContain("\nintegration_tests/runtime/launcher.sh.hbs\n");
   await rulegen(folder, "eject", "launcher.sh", "--to", "mine");
-  expect(readFileSync(join(folder, "mine/integration_tests/launcher.sh.hbs"), "utf8")).toContain("{{> partials/");
+  expect(readFileSync(join(folder, "mine/integration_tests/runtime/launcher.sh.hbs"), "utf8")).toContain("source ");
   expect((await rulegen(folder, "eject", "launcher.sh", "--to", "mine")).status).toBe(1);
+});
+
+it("leads from the release's ejected templates to today's", async () => {
+  const folder = project({
+    "ruleset.spec.yaml": "templates: t\n",
+    ...ejectedByRelease("integration_tests/warm_run.bzl.hbs"),
+    ...editedByUser("integration_tests/launcher.sh.hbs", 'heed_rc_file "$workspace/.bazelrc"', "heed_rc_file acme"),
+  });
+  const refused = await rulegen(folder, "generate");
+  expect(refused).toMatchObject({ status: 2, stderr: expect.stringMatching(/launcher.sh.hbs:\d+:1: .* replaced by /) });
+  expect(refused.stderr).toMatch(/Run `rulegen eject --update --to '?t'?`/);
+
+  expect(await rulegen(folder, "eject", "--update", "--to", "t", "launcher.sh")).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("\n+heed_rc_file acme\n"),
+    stderr: expect.stringMatching(/runtime\/launcher.sh.hbs:\d+: has conflict marks/),
+  });
+  rmSync(join(folder, "t/integration_tests/runtime/launcher.sh.hbs"));
+  const warned = { status: 0, stderr: expect.stringMatching(/^warning: t\/integration_tests\/warm_run.bzl.hbs: /) };
+  expect(await rulegen(folder, "generate")).toMatchObject(warned);
+  expect(await rulegen(folder, "check")).toMatchObject(warned);
+
+  expect((await rulegen(folder, "eject", "--update", "--to", "t")).status).toBe(0);
+  expect(await rulegen(folder, "generate")).toMatchObject({ status: 0, stderr: "" });
 });
 
 it("shows a bad spec's line with a caret, exits 2 and writes nothing", async () => {
@@ -77,6 +102,7 @@ it("exits 2 for bad usage, without a stack trace", async () => {
     [["generate", "--no-spec"], "--spec needs a value"],
     [["generate"], "Keep one, or choose with --spec."],
     [["eject", "launchr.sh"], 'Did you mean "launcher.sh"?'],
+    [["eject", "--update"], "templates: not a folder"],
     [["release", "--version", "1..0", "--out", "x"], 'Bazel refuses "1..0" as a version'],
   ];
   const results = await Promise.all(CASES.map(([args]) => rulegen(folder, ...args)));

@@ -186,8 +186,8 @@ it.each([
   ],
   [
     "an unknown partial",
-    `${GOOD}{{> partials/junit}}`,
-    '3:1 no partial "partials/junit" | Did you mean "partials/junit.sh"?',
+    `${GOOD}{{> partials/tool}}`,
+    '3:1 no partial "partials/tool" | Did you mean "partials/tool.sh"?',
   ],
   ["bad Handlebars", `${GOOD}{{#if}`, "3:1 invalid template"],
   ["invalid Starlark", `{{! one\n two }}\n${GOOD}\nX = [1 2]\n`, "6:9 invalid Starlark: syntax error near 2"],
@@ -224,8 +224,8 @@ it.each([
 });
 
 it.each([
-  ["launcher.sh.hbs", "Move it to integration_tests/launcher.sh.hbs in the templates folder."],
-  ["partials/junt.sh.hbs", 'Did you mean "partials/junit.sh.hbs"?'],
+  ["launcher.sh.hbs", "Move it to integration_tests/runtime/launcher.sh.hbs in the templates folder."],
+  ["partials/tol.sh.hbs", 'Did you mean "partials/tool.sh.hbs"?'],
   ["integration_tests/launcher.sh", "Add .hbs to its name."],
 ])("reports the misnamed override %s", async (name, fix) => {
   expect(await mistakesIn({ "s.yaml": "templates: t", [`t/${name}`]: "" })).toEqual([

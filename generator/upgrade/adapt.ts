@@ -39,8 +39,8 @@ export function adapt(builtIn: Contents, own: Contents, folder: TemplatesFolder,
     [...usable].map(([name, { template }]) => [name, relocated.get(template.name) ?? template]),
   );
   // A refused override is reported once, and not again for each mistake that rendering it would find.
-  const refusedNames = new Set(folder.overrides.map(({ template }) => template.name));
-  const others = [...relocated].filter(([name]) => !(refusedNames.has(name) && builtInTemplates().has(name)));
+  const overrideNames = new Set(folder.overrides.map(({ template }) => template.name));
+  const others = [...relocated].filter(([name]) => !(overrideNames.has(name) && builtInTemplates().has(name)));
   const templates = new Map([...builtInTemplates(), ...others, ...overriding]);
 
   const holdBack = new HoldBack(parts, new Map([...overriding].map(([name, { text }]) => [name, text])));

@@ -57,6 +57,7 @@ class Update {
   readonly unfinished: string[] = [];
   /** For each file to write, the one whose encoding it takes. */
   private readonly origins = new Map<string, string>();
+  private readonly backups: Change[] = [];
 
   constructor(
     private readonly folder: string,
@@ -111,12 +112,13 @@ class Update {
   }
 
   writes(): Change[] {
-    return [...this.origins].flatMap(([path, origin]) => {
+    const updated = [...this.origins].flatMap(([path, origin]) => {
       const text = this.texts.get(path) ?? "";
       if (text === this.own.get(path)?.text) return [];
       const model = readExisting(this.folder, path) ?? readExisting(this.folder, origin);
       return { path, file: { content: model ? encodeLike(model.content, text) : text, mode: model?.mode ?? REGULAR } };
     });
+    return [...this.backups, ...updated];
   }
 
   /** Reading each file refuses a link, behind which others may use it. */
@@ -138,6 +140,15 @@ class Update {
         ? `${this.pathOf(name)}: removed, as it held no change of yours. Its work is done by ${successors[0]}.`
         : `${this.pathOf(name)}: replaced by ${where}. Check these changes of yours there:\n${changesIn(override)}`,
     );
+    if ([...carried].some(([successor, result]) => firstConflictLine(successor, result))) this.backUp(name);
+  }
+
+  /** Changes that are scattered between conflict marks are hard to read without the file that they came from. */
+  private backUp(name: string): void {
+    let path = `${name}.orig`;
+    while (readExisting(this.folder, path)) path += ".orig";
+    this.backups.push({ path, file: readExisting(this.folder, name) });
+    this.reports.push(`${this.pathOf(path)}: holds the file as it was. Delete it when the conflicts are settled.`);
   }
 
   private write(name: string, text: string, origin: string): void {

@@ -1,0 +1,220 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { PRIVATE } from "../features/feature.js";
+import { findDrift } from "../output/check.js";
+import { writeOutput } from "../output/write.js";
+import { renderRuleset } from "../pipeline.js";
+import { builtInTemplates } from "../spec/templates.js";
+import { generateFrom, mistakesIn, project, snapshot, warningsAbout } from "../testing/project.js";
+import {
+  editedByUser,
+  ejectedByRelease,
+  RELEASED_STARLARK,
+  releasedText,
+  unpackReleasedOutput,
+} from "../testing/released.js";
+import { RELEASED } from "./released.js";
+import { PARTLY_MOVED, RETIRED, successorsOf } from "./successors.js";
+
+const SPEC = { "s.yaml": "templates: t\n" };
+const TESTS = `${PRIVATE}/integration_tests`;
+const MACRO = "integration_tests/bazel_integration_test.bzl.hbs";
+const RULE = "integration_tests/integration_test.bzl.hbs";
+
+async function outputOf(files) {
+  const generated = await generateFrom({ ...SPEC, ...files });
+  return (path) => generated.files.get(path)?.content;
+}
+
+describe("a template that the release ejected", () => {
+  it("has successors that exist", () => {
+    const lost = [...RELEASED.keys()].filter((name) => successorsOf(name).length === 0);
+    const named = [...RETIRED.values(), ...PARTLY_MOVED.values()].flat();
+    expect([...lost, ...named.filter((name) => !builtInTemplates().has(name))]).toEqual([]);
+  });
+
+  it.each([...RELEASED.keys()].filter((name) => !RETIRED.has(name)))("still overrides: %s", async (name) => {
+    const { files } = await generateFrom({ ...SPEC, [`t/${name}`]: `${releasedText(name)}\n# The user's line\n` });
+    expect([...files.values()].some(({ content }) => content.includes("# The user's line"))).toBe(true);
+  });
+
+  it("is refused, with its replacement, if it was a piece of the run time", async () => {
+    const mistakes = await mistakesIn({ ...SPEC, ...ejectedByRelease(...RETIRED.keys()) });
+    const expected = [...RETIRED].map(([name, [first]]) =>
+      expect.stringMatching(`^t/${name}:1:1 this piece of the run time was replaced by ${first}.*eject --update --to`),
+    );
+    expect(mistakes).toEqual(expect.arrayContaining(expected));
+    expect(mistakes).toHaveLength(RETIRED.size);
+  });
+
+  it("is not refused in an edition that never had the run time", async () => {
+    const files = { "s.yaml": "templates: t\nfeatures: [tools]", ...ejectedByRelease("partials/junit.sh.hbs") };
+    expect(await warningsAbout(files)).toEqual([]);
+  });
+
+  it("works beside all the others, with scripts that source nothing", async () => {
+    const { files } = await generateFrom({ ...SPEC, ...ejectedByRelease(...RELEASED_STARLARK) });
+    const scripts = [
+      "runtime/integration_test",
+      "runtime/launcher",
+      "runners/scenario_runner",
+      "runners/script_runner",
+    ];
+    for (const script of scripts) expect(files.get(`${TESTS}/${script}.sh`)?.content).not.toContain("$bit_runtime");
+    const released = [...files].filter(([, { content }]) => /private:(?!default_test_runner\.sh)/.test(content));
+    expect(released.map(([path]) => path)).toEqual([]);
+  });
+
+  it("gets a warning only if the built-in one has changed or moved", async () => {
+    expect(await warningsAbout({ ...SPEC, ...ejectedByRelease("scaffold/LICENSE.hbs") })).toEqual([]);
+    expect(await warningsAbout({ ...SPEC, ...ejectedByRelease("integration_tests/version_check.bzl.hbs") })).toEqual([
+      "t/integration_tests/version_check.bzl.hbs: the built-in template has changed since this was ejected, and is now " +
+        "called integration_tests/declare/version_check.bzl.hbs | Run `rulegen eject --update --to 't'` to merge that " +
+        "with your changes.",
+    ]);
+  });
+
+  it("says where an edited partial no longer reaches", async () => {
+    const files = { ...SPEC, ...editedByUser("partials/files.sh.hbs", "500", "100") };
+    expect(await warningsAbout(files)).toContainEqual(expect.stringContaining("your changes reach only the tools"));
+  });
+
+  it("reports a mistake at its own line and column, as the user wrote it", async () => {
+    const line = 'load(":shell_words.bzl", "shell_words" 1)';
+    const name = "integration_tests/declare_test.bzl.hbs";
+    const edited = editedByUser(name, 'load(":shell_words.bzl", "shell_words")', line);
+    const error = await generateFrom({ ...SPEC, ...edited }).catch((thrown) => thrown);
+    expect(error.problems[0].location).toMatchObject({
+      file: expect.stringContaining(name),
+      line: 5,
+      sourceLine: line,
+    });
+    expect(line.slice(error.problems[0].location.column - 2)).toBe("1)");
+  });
+
+  it("reports a mistake at its own line below what was added to a macro", async () => {
+    const files = {
+      ...SPEC,
+      ...ejectedByRelease(RULE),
+      ...editedByUser(MACRO, "    declare_test(", "    declare_test([1 2],"),
+    };
+    expect(await mistakesIn(files)).toEqual([expect.stringContaining(`t/${MACRO}:12:`)]);
+  });
+
+  it("still loads a neighbour of the user's own, through a partial too", async () => {
+    const output = await outputOf({
+      "s.yaml": `templates: t\nfiles: [{path: ${PRIVATE}/mine.bzl, template: mine.hbs}]`,
+      "t/mine.hbs": 'load(":globs.bzl", "globs")\n\nMINE = globs\n',
+      "t/loads.hbs": 'load(":mine.bzl", "MINE")\n',
+      [`t/${MACRO}`]: `{{> loads}}\n${releasedText(MACRO)}`,
+    });
+    expect(output(`${TESTS}/declare/bazel_integration_test.bzl`)).toContain(`load("//${PRIVATE}:mine.bzl", "MINE")`);
+    expect(output(`${PRIVATE}/mine.bzl`)).toContain(`load("//${PRIVATE}/shared:globs.bzl", "globs")`);
+  });
+
+  it("counts as the release's after it was moved by hand", async () => {
+    const output = await outputOf({ "t/integration_tests/declare/integration_test.bzl.hbs": releasedText(RULE) });
+    expect(output(`${TESTS}/declare/integration_test.bzl`)).not.toContain("_libraries");
+  });
+
+  it("is refused beside a second override of the same template", async () => {
+    const present = "integration_tests/declare/bazel_integration_test.bzl.hbs";
+    const files = { ...SPEC, ...ejectedByRelease(MACRO), [`t/${present}`]: builtInTemplates().get(present)?.text };
+    expect(await mistakesIn(files)).toEqual([expect.stringContaining("overrides the same template")]);
+  });
+});
+
+describe("parameters that came after the release", () => {
+  it("pass through the release's macro to today's rule", async () => {
+    const output = await outputOf(ejectedByRelease(MACRO));
+    expect(output(`${TESTS}/declare/bazel_integration_test.bzl`)).toContain("share_work = share_work,");
+  });
+
+  it("fail the call that sets them where the rule is the release's, as a warning says", async () => {
+    const macro = (await outputOf(ejectedByRelease(RULE)))(`${TESTS}/declare/bazel_integration_test.bzl`);
+    expect(macro).toContain(`share_work is not available, because of the template ${RULE}`);
+    expect(macro).not.toContain("share_work = share_work");
+    expect(await warningsAbout({ ...SPEC, ...ejectedByRelease(RULE) })).toContainEqual(
+      expect.stringMatching(/these cannot be used: .*bazel_integration_test\.share_work.*stay as in the first release/),
+    );
+  });
+
+  it("cannot be given a default there", async () => {
+    const spec = "templates: t\ndefaults: {bazel_integration_test: {share_work: false}}";
+    expect(await mistakesIn({ "s.yaml": spec, ...ejectedByRelease(RULE) })).toEqual([
+      expect.stringContaining(`s.yaml:2:37 defaults.bazel_integration_test: "share_work" cannot be used, because of`),
+    ]);
+  });
+
+  it("are not handed by one of today's overrides to the release's rule", async () => {
+    const present = "integration_tests/declare/declare_test.bzl.hbs";
+    const files = { ...SPEC, ...ejectedByRelease(RULE), [`t/${present}`]: builtInTemplates().get(present)?.text };
+    expect(await mistakesIn(files)).toEqual([expect.stringContaining("works only with that release's version")]);
+  });
+});
+
+describe("a spec written for the release", () => {
+  it("has rules that load and name private files by the release's labels", async () => {
+    const output = await outputOf({
+      "s.yaml": `
+        templates: t
+        rules:
+          - kind: rule
+            name: mine
+            implementation: mine.bzl.hbs
+            attrs: {_tool: {type: label, default: "//${PRIVATE}:prepare_bazel.sh"}}
+      `,
+      "t/mine.bzl.hbs": `load("//${PRIVATE}:shell_words.bzl", "shell_words")\n\ndef _mine_impl(ctx):\n    shell_words.split(":launcher.sh")\n`,
+    });
+    expect(output("private/mine.bzl")).toContain(`load("//${PRIVATE}/shared:shell_words.bzl"`);
+    expect(output("private/mine.bzl")).toContain(`"//${PRIVATE}/bazel_binaries:prepare_bazel.sh"`);
+    expect(output("private/mine.bzl")).toContain('split(":launcher.sh")');
+  });
+
+  it("has files that include the release's partials, or are made from its templates", async () => {
+    const output = await outputOf({
+      "s.yaml": `
+        templates: t
+        files: [{path: a.sh, template: a.hbs}, {path: b.sh, template: integration_tests/script_runner.sh.hbs}]
+      `,
+      "t/a.hbs": "{{> partials/steps.sh}}\n",
+    });
+    expect(output("a.sh")).toContain(releasedText("partials/junit.sh.hbs"));
+    expect(output("b.sh")).toContain(releasedText("partials/absolute_variables.sh.hbs"));
+  });
+
+  it.each([
+    "bazel_example_tests",
+    "bazel_release_test",
+    "bazel_scenario_test",
+    "bazel_java_integration_test",
+    "git_archive",
+  ])("keeps its own %s, with its defaults and its page", async (name) => {
+    const output = await outputOf({
+      "s.yaml": `
+          templates: t
+          rules: [{kind: macro, name: ${name}, doc: Mine., implementation: mine.hbs, attrs: {own: {type: int}}}]
+          defaults: {${name}: {own: 7}}
+        `,
+      "t/mine.hbs": `{{def "${name}"}}\n    pass\n`,
+    });
+    expect(output(`private/${name}.bzl`)).toContain(`def ${name}(name, own = 7)`);
+    expect(output(`docs/${name}.md`)).toContain("Mine.");
+  });
+
+  it("may still not take a name that the release had", async () => {
+    const spec = "templates: t\nrules: [{kind: macro, name: script_test, implementation: a.hbs}]";
+    expect(await mistakesIn({ "s.yaml": spec, "t/a.hbs": "" })).toEqual([expect.stringContaining("duplicate name")]);
+  });
+});
+
+it("brings the release's output folder up to date, and leaves no orphan", () => {
+  const [upgraded, fresh] = [join(project(), "out"), join(project(), "out")];
+  unpackReleasedOutput(upgraded);
+  const files = renderRuleset();
+  const { removed, kept, reverted } = writeOutput(upgraded, files);
+  expect(removed).toContain(`${PRIVATE}/integration_test.sh`);
+  expect([...kept, ...reverted, ...findDrift(upgraded, files)]).toEqual([]);
+  writeOutput(fresh, files);
+  expect(Object.keys(snapshot(upgraded)).sort()).toEqual(Object.keys(snapshot(fresh)).sort());
+});
