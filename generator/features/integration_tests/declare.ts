@@ -15,11 +15,13 @@ export const binaries = attr.any({
   doc: "The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has another name.",
 });
 
+export const tags = attr.string_list({ doc: "Replaces the default tags.", default: ["exclusive", "manual"] });
+
 const settings = {
   workspace_files: attr.label_list({
     doc: "The child's files, and any of the parent's that it reaches. Default: a glob of the workspace.",
   }),
-  tags: attr.string_list({ doc: "Replaces the default tags.", default: ["exclusive", "manual"] }),
+  tags,
   timeout: attr.string({
     doc: "The test's timeout.",
     default: "long",
@@ -61,13 +63,33 @@ const settings = {
 };
 
 // Parameters can be given by position, so new ones go last.
-const reuse = {
+const later = {
   share_work: attr.bool({
     doc: "Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and pinned repositories.",
     default: true,
   }),
   keep_repositories: attr.string_list({
     doc: "Repositories that a reused server keeps though their rule is under test: the last part of the canonical name, with `*` for any text.",
+    default: [],
+  }),
+  bazel_flags: attr.string_list({
+    doc: "Flags for each of the child's commands that has them, one word each. `$(rootpath)` gives an absolute path.",
+    default: [],
+  }),
+  bazelrcs: attr.label_list({
+    doc: "More rc files for the child. They win over its own, and lose to `bazel_flags`.",
+    default: [],
+  }),
+};
+
+export const matrix = {
+  bazel_versions: attr.string_list({ doc: "Versions that `bazel_binaries` declares.", mandatory: true }),
+  configs: attr.string_list_dict({
+    doc: "Named sets of flags, which follow `bazel_flags`. Each gets its own tests, with `_CONFIG` in their names.",
+    default: {},
+  }),
+  skip: attr.any({
+    doc: 'Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version": ">=9"}`. A test that matches all of one dict is reported as skipped.',
     default: [],
   }),
 };
@@ -97,7 +119,7 @@ export const bazelIntegrationTest = macro({
       doc: "Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.",
       default: true,
     }),
-    ...reuse,
+    ...later,
   },
   kwargs: COMMON_TEST_ATTRIBUTES,
   implementation: "integration_tests/declare/bazel_integration_test.bzl.hbs",
@@ -112,14 +134,18 @@ export function aroundTheTest(...setByItself: string[]) {
   };
 }
 
+/** For a macro around `bazel_integration_tests`. */
+export function aroundTheTests(...setByItself: string[]) {
+  const { wraps, passesOn } = aroundTheTest(...setByItself);
+  return { wraps, passesOn: { ...passesOn, configs: matrix.configs, skip: matrix.skip } };
+}
+
 export const bazelIntegrationTests = macro({
   name: "bazel_integration_tests",
-  doc: "Declares a `bazel_integration_test` named `NAME_bazel_SUFFIX` for each version, and no target named `NAME`.",
-  attrs: {
-    test_runner: runner,
-    bazel_versions: attr.string_list({ doc: "Versions that `bazel_binaries` declares.", mandatory: true }),
-  },
+  doc: "Declares a `bazel_integration_test` named `NAME_bazel_SUFFIX` or `NAME_CONFIG_bazel_SUFFIX` for each version and config, and no target named `NAME`.",
+  attrs: { test_runner: runner, ...matrix },
   kwargs: "Passed to each `bazel_integration_test`.",
+  returns: "The names of the tests.",
   implementation: "integration_tests/declare/bazel_integration_tests.bzl.hbs",
 });
 
@@ -134,7 +160,7 @@ a workspace's path or an extended regular expression. The runner gets that path 
     workspace_paths: attr.string_list({ doc: "The child workspaces, relative to this package.", mandatory: true }),
     ...whichBazel,
     ...settings,
-    ...reuse,
+    ...later,
   },
   kwargs: COMMON_TEST_ATTRIBUTES,
   implementation: "integration_tests/declare/bazel_integration_suite.bzl.hbs",

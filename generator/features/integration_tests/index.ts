@@ -16,12 +16,12 @@ import {
   step,
 } from "./runners.js";
 import { RUNTIME_FILES } from "./runtime.js";
-import { integrationTest, versionCheck, warmRun } from "./test-rules.js";
+import { integrationTest, skipCheck, versionCheck, warmRun } from "./test-rules.js";
 import { integrationTestUtils } from "./utils.js";
 
 const TESTS = [bazelIntegrationTest, bazelIntegrationSuite];
 const RUNNERS = [defaultTestRunner, scenarioTestRunner];
-const INTERNAL = [integrationTest, warmRun, versionCheck, commandsRunner, scenarioRunner, scriptRunner];
+const INTERNAL = [integrationTest, warmRun, versionCheck, skipCheck, commandsRunner, scenarioRunner, scriptRunner];
 
 export const integrationTests: Feature = {
   name: "integration_tests",
@@ -38,6 +38,7 @@ export const integrationTests: Feature = {
   ],
   files: [
     ...privateFiles("integration_tests/declare", [
+      "bazel_choice.bzl",
       "child_workspaces.bzl",
       "copy_plan.bzl",
       "declare_test.bzl",
@@ -47,6 +48,13 @@ export const integrationTests: Feature = {
       "test_inputs.bzl",
     ]),
     ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),
+    ...privateFiles("integration_tests/settings", [
+      "BUILD.bazel",
+      "child_settings.bzl",
+      "matrix.bzl",
+      "skipping.bzl",
+      "version_conditions.bzl",
+    ]),
     ...RUNTIME_FILES,
     // Users name this script by its label.
     ...filesFrom("integration_tests/runners", PRIVATE, ["BUILD.bazel", "default_test_runner.sh"]),

@@ -6,9 +6,21 @@ import { PRIVATE, privateFiles } from "../feature.js";
 const RUNTIME = "integration_tests/runtime";
 
 const LIBRARIES = {
-  child: ["connect", "release", "tuning"],
+  child: ["connect", "release", "settings", "tuning"],
   launcher: ["call", "flags", "hide", "notes", "start", "startup"],
-  lib: ["absolute", "capture", "environment", "files", "junit", "rc", "servers", "words"],
+  lib: [
+    "absolute",
+    "archives",
+    "capture",
+    "environment",
+    "files",
+    "junit",
+    "modules",
+    "rc",
+    "servers",
+    "versions",
+    "words",
+  ],
   offline: ["downloads", "fetches", "misses", "registry"],
   reuse: ["repositories", "reuse", "work"],
   run: ["cases", "leftovers", "logs", "runfiles", "suite", "warm"],

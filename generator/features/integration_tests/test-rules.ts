@@ -2,12 +2,18 @@
 import { attr, rule } from "../../spec/builders.js";
 import { libraries, script } from "./runtime.js";
 
+const skips = attr.string_list_dict({ doc: "For each workspace path, the version conditions that skip it." });
+
 export const integrationTest = rule({
   name: "integration_test",
   doc: "The test behind `bazel_integration_test` and `bazel_integration_suite`, which document the attributes.",
   test: true,
   attrs: {
     bazel: attr.label({ mandatory: true, allow_files: true }),
+    bazel_flags: attr.string_list(),
+    bazelrcs: attr.label_list({ allow_files: true }),
+    case_names: attr.string_list({ doc: "The cases of a scenario test, which all have one workspace." }),
+    config_flags: attr.string_list({ doc: "The flags of the test's config, which follow `bazel_flags`." }),
     cache: attr.label({ providers: ["ArchivesInfo"] }),
     data: attr.label_list({ allow_files: true }),
     deps: attr.label_list({ allow_files: true }),
@@ -15,6 +21,7 @@ export const integrationTest = rule({
     env_inherit: attr.string_list(),
     extra_workspaces: attr.string_list(),
     globbed: attr.bool({ doc: "Whether `workspace_files` has all that a glob of the workspaces finds." }),
+    inner_workspaces: attr.string_list({ doc: "Workspaces in `source_tree` that belong to the one around them." }),
     isolate: attr.bool({ default: true }),
     keep_repositories: attr.string_list(),
     overrides: attr.label_keyed_string_dict({
@@ -22,6 +29,7 @@ export const integrationTest = rule({
       allow_files: true,
     }),
     share_work: attr.bool({ default: true }),
+    skips,
     source_tree: attr.label({ providers: ["SourceTreeInfo"] }),
     startup_options: attr.string(),
     subpackages: attr.string_list({ doc: "Packages that hide files of the workspaces from a glob." }),
@@ -32,6 +40,7 @@ export const integrationTest = rule({
       allow_files: true,
     }),
     tune: attr.bool(),
+    version_name: attr.string({ doc: "The declared version that `bazel` is." }),
     workspace_files: attr.label_list({ allow_files: true }),
     workspace_paths: attr.string_list(),
     _launcher: script("integration_tests/runtime/launcher.sh"),
@@ -61,4 +70,11 @@ export const versionCheck = rule({
     version: attr.string({ mandatory: true }),
   },
   implementation: "integration_tests/declare/version_check.bzl.hbs",
+});
+
+export const skipCheck = rule({
+  name: "skip_check",
+  doc: "Says whether the version of a fetched Bazel skips all of a test.",
+  attrs: { bazel: attr.label({ mandatory: true, allow_files: true }), skips },
+  implementation: "integration_tests/settings/skip_check.bzl.hbs",
 });

@@ -28,6 +28,8 @@ def bazel_integration_suite(
         tune = True,
         share_work = True,
         keep_repositories = [],
+        bazel_flags = [],
+        bazelrcs = [],
         **kwargs):
     """Runs the runner once for each of many workspaces, all on one child server.
 
@@ -68,6 +70,9 @@ def bazel_integration_suite(
             pinned repositories.
         keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
             part of the canonical name, with `*` for any text.
+        bazel_flags: Flags for each of the child's commands that has them, one word each. `$(rootpath)` gives an
+            absolute path.
+        bazelrcs: More rc files for the child. They win over its own, and lose to `bazel_flags`.
         **kwargs: `deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and
             `flaky`.
     """
@@ -100,5 +105,7 @@ def bazel_integration_suite(
         tune = tune,
         share_work = share_work,
         keep_repositories = keep_repositories,
+        bazel_flags = bazel_flags,
+        bazelrcs = bazelrcs,
         **kwargs
     )

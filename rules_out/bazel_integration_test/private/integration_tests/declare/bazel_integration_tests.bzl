@@ -2,25 +2,29 @@
 
 """Defines `bazel_integration_tests`."""
 
+load("//bazel_integration_test/private/integration_tests/settings:matrix.bzl", "cell_attributes", "matrix_cells")
 load(":bazel_integration_test.bzl", "bazel_integration_test")
-load(":integration_test_utils.bzl", "integration_test_utils")
 
-def bazel_integration_tests(name, test_runner, bazel_versions, **kwargs):
-    """Declares a `bazel_integration_test` named `NAME_bazel_SUFFIX` for each version, and no target named `NAME`.
+def bazel_integration_tests(name, test_runner, bazel_versions, configs = {}, skip = [], **kwargs):
+    """Declares a `bazel_integration_test` named `NAME_bazel_SUFFIX` or `NAME_CONFIG_bazel_SUFFIX` for each version and config, and no target named `NAME`.
 
     Args:
         name: A unique name for this target.
         test_runner: The executable that drives the child Bazel. It gets `BIT_BAZEL_BINARY` and
             `BIT_WORKSPACE_DIR`.
         bazel_versions: Versions that `bazel_binaries` declares.
+        configs: Named sets of flags, which follow `bazel_flags`. Each gets its own tests, with `_CONFIG` in
+            their names.
+        skip: Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version":
+            ">=9"}`. A test that matches all of one dict is reported as skipped.
         **kwargs: Passed to each `bazel_integration_test`.
+
+    Returns:
+        The names of the tests.
     """
-    if type(bazel_versions) not in ("list", "tuple"):
-        fail("{}: bazel_versions is {}. Give a list of versions.".format(name, repr(bazel_versions)))
-    for version in bazel_versions:
-        bazel_integration_test(
-            name = integration_test_utils.bazel_integration_test_name(name, version),
-            test_runner = test_runner,
-            bazel_version = version,
-            **kwargs
-        )
+    workspace = kwargs.get("workspace_path", None)
+    workspaces = [] if workspace == None else [workspace]
+    cells = matrix_cells(name, bazel_versions, configs, skip, workspaces)
+    for cell in cells:
+        bazel_integration_test(name = name + cell.suffix, test_runner = test_runner, **cell_attributes(cell, workspaces, kwargs))
+    return [name + cell.suffix for cell in cells]

@@ -2,40 +2,15 @@
 
 """Declares an integration test and the targets around it."""
 
-load("//bazel_integration_test/private/bazel_binaries:version_names.bzl", "version_names")
+load("//bazel_integration_test/private/integration_tests/settings:skipping.bzl", "skip_constraints")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
+load(":bazel_choice.bzl", "bazel_for", "canonical_version")
 load(":child_workspaces.bzl", "scan_workspace")
 load(":integration_test.bzl", "integration_test")
-load(":version_check.bzl", "version_check")
 load(":warm_run.bzl", "warm_run")
 
-_HUB = "@bazel_binaries"
 _SHARED_WITH_WARM_RUN = ["args", "compatible_with", "data", "target_compatible_with", "toolchains", "visibility"]
-
-def _is_visible(repository):
-    return "[unknown repo" not in str(native.package_relative_label(repository + "//:any"))
-
-def _bazel_for(name, version, binaries):
-    if version_names.is_file(version):
-        version = str(native.package_relative_label(version))
-    if binaries:
-        return binaries.label(version)
-
-    # In a WORKSPACE every name resolves, so nothing tells whether there is a hub.
-    if _is_visible("@no_repository_has_this_name"):
-        return version_names.binary_label(version_names.repository(version))
-    if not _is_visible(_HUB):
-        repository = version_names.repository(version)
-        if not _is_visible("@" + repository):
-            fail("{}: bazel_version needs {}. Add use_repo(bazel_binaries, \"bazel_binaries\") to MODULE.bazel.".format(name, _HUB))
-        return version_names.binary_label(repository)
-
-    # Bazel analyses the condition of a select before its branches, so the check speaks before "no such target" can.
-    helper = {"tags": ["manual"], "visibility": ["//visibility:private"]}
-    version_check(name = name + ".version", declared = _HUB + "//:versions", test = name, version = version, **helper)
-    native.config_setting(name = name + ".version_is_declared", flag_values = {name + ".version": "declared"}, **helper)
-    return select({name + ".version_is_declared": "{}//:{}".format(_HUB, version_names.hub_target(version))})
 
 def _overrides(name, modules, repositories):
     overrides = {}
@@ -86,10 +61,17 @@ def declare_test(
     startup_options = kwargs["startup_options"]
     if type(startup_options) == "string" and shell_words.split(startup_options) == None:
         fail("{}: startup_options {} has an unclosed quote. Close it.".format(name, repr(startup_options)))
-    if kwargs["source_tree"] and (workspace_files != None or not workspace_paths):
+    if kwargs["source_tree"] and (workspace_files != None or not (workspace_paths or kwargs.get("case_names"))):
         fail("{}: with source_tree, give workspace_path and no workspace_files.".format(name))
     if kwargs["extra_workspaces"] and not kwargs["source_tree"] and len(workspace_paths) < 2:
         fail("{}: extra_workspaces needs source_tree. Add it, or list those files in workspace_files.".format(name))
+    for attribute in ["bazel_flags", "bazelrcs"]:
+        if type(kwargs.get(attribute)) == "string":
+            fail("{}: {} is {}. Give a list.".format(name, attribute, repr(kwargs[attribute])))
+
+    bazel = bazel_binary or bazel_for(name, bazel_version, bazel_binaries)
+    if kwargs.get("skips"):
+        kwargs["target_compatible_with"] = (kwargs.get("target_compatible_with") or []) + skip_constraints(name, bazel, kwargs["skips"])
 
     # "" is the package itself if that is a workspace. Its subpackages are then the outer build's own.
     is_package = workspace_paths == [""] and not kwargs["source_tree"]
@@ -108,12 +90,13 @@ def declare_test(
         )
     integration_test(
         name = name,
-        bazel = bazel_binary or _bazel_for(name, bazel_version, bazel_binaries),
+        bazel = bazel,
         env_inherit = (env_inherit or []) + (additional_env_inherit or []),
         globbed = not is_package and (workspace_files == None or _has_all(workspace_files, globbed)),
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
         subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
         tools = kwargs["data"],
+        version_name = canonical_version(bazel_version or ""),
         workspace_files = files,
         workspace_paths = workspace_paths,
         **kwargs

@@ -2,6 +2,7 @@
 
 """Defines `integration_test`."""
 
+load("//bazel_integration_test/private/integration_tests/settings:child_settings.bzl", "child_settings")
 load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "ScenarioInfo", "SourceTreeInfo")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":copy_plan.bzl", "copy_plan")
@@ -75,11 +76,16 @@ def _private_cases(ctx, inputs):
     """The workspaces that a suite stages only for their own case, and for those nested in them."""
     shared = inputs.shared + [runfiles_path(ctx, file.short_path) for file in ctx.files.data]
     needed = {folder: None for path in shared for folder in relative_paths.ancestors(path) + [path]}
-    cases = {workspace: None for workspace in inputs.workspaces if ctx.attr.suite}
+    cases = {workspace: None for workspace in inputs.workspaces if ctx.attr.suite and not ctx.attr.case_names}
 
     # Without a tree, a workspace has all the files below it, so a case nested in it comes and goes with it.
     is_nested = lambda case: not ctx.attr.source_tree and any([folder in cases for folder in relative_paths.ancestors(case)])
     return [case for case in cases if case not in needed and not is_nested(case)]
+
+def _blank_workspace(ctx):
+    """Where a test without a workspace gets its empty one: in the root of its tree, or else in its package."""
+    folder = ctx.attr.source_tree[SourceTreeInfo].root + "/" if ctx.attr.source_tree else package_short_path(ctx.label)
+    return runfiles_path(ctx, folder + "bit-workspace")
 
 def _executable_name(ctx, inputs):
     """In the runfiles, the executable would hide a folder that has the test's name."""
@@ -101,15 +107,15 @@ def _integration_test_impl(ctx):
             overrides += [flag, runfiles_path(ctx, _one_file(ctx, archive, "an override").short_path)]
 
     files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
-    files += [download.file for download in archives.downloads] + archives.registry.values()
+    files += [download.file for download in archives.downloads] + archives.registry.values() + ctx.files.bazelrcs
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.deps + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets + [ctx.attr._libraries]).merge(inputs.runfiles)
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
         "bazel_has_runfiles": _has_runfiles(ctx.attr.bazel, bazel),
-        "blank_workspace": runfiles_path(ctx, package_short_path(ctx.label) + "bit-workspace"),
-        "case_names": ctx.attr.workspace_paths,
+        "blank_workspace": _blank_workspace(ctx),
+        "case_names": ctx.attr.case_names or ctx.attr.workspace_paths,
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
         "hint": inputs.hint,
         "inherited_names": environment.inherited,
@@ -128,8 +134,8 @@ def _integration_test_impl(ctx):
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
         "tune": ctx.attr.tune,
-        "workspaces": inputs.workspaces,
-    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives)
+        "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
+    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | child_settings(ctx)
 
     executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))
     return [
@@ -146,6 +152,16 @@ integration_test = rule(
             mandatory = True,
             allow_files = True,
         ),
+        "bazel_flags": attr.string_list(),
+        "bazelrcs": attr.label_list(
+            allow_files = True,
+        ),
+        "case_names": attr.string_list(
+            doc = "The cases of a scenario test, which all have one workspace.",
+        ),
+        "config_flags": attr.string_list(
+            doc = "The flags of the test's config, which follow `bazel_flags`.",
+        ),
         "cache": attr.label(
             providers = [ArchivesInfo],
         ),
@@ -161,6 +177,9 @@ integration_test = rule(
         "globbed": attr.bool(
             doc = "Whether `workspace_files` has all that a glob of the workspaces finds.",
         ),
+        "inner_workspaces": attr.string_list(
+            doc = "Workspaces in `source_tree` that belong to the one around them.",
+        ),
         "isolate": attr.bool(
             default = True,
         ),
@@ -171,6 +190,9 @@ integration_test = rule(
         ),
         "share_work": attr.bool(
             default = True,
+        ),
+        "skips": attr.string_list_dict(
+            doc = "For each workspace path, the version conditions that skip it.",
         ),
         "source_tree": attr.label(
             providers = [SourceTreeInfo],
@@ -190,6 +212,9 @@ integration_test = rule(
             allow_files = True,
         ),
         "tune": attr.bool(),
+        "version_name": attr.string(
+            doc = "The declared version that `bazel` is.",
+        ),
         "workspace_files": attr.label_list(
             allow_files = True,
         ),

@@ -28,7 +28,7 @@ def _from_tree(ctx):
     root = runfiles_path(ctx, tree.root)
     workspaces = [_in_tree(ctx, tree, path) for path in ctx.attr.workspace_paths]
     named = workspaces + [_in_tree(ctx, tree, path) for path in ctx.attr.extra_workspaces]
-    needed = {folder: None for path in named for folder in relative_paths.ancestors(path) + [path] if folder in tree.files}
+    needed = {folder: None for path in named + ctx.attr.inner_workspaces + [""] for folder in relative_paths.ancestors(path) + [path] if folder in tree.files}
     links = {root + "/" + path: file for folder in needed for path, file in tree.renamed.get(folder, {}).items()}
     return struct(
         runfiles = ctx.runfiles(transitive_files = depset(transitive = [tree.files[folder] for folder in needed]), root_symlinks = links),

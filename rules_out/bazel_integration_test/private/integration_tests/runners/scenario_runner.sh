@@ -20,7 +20,7 @@ begin_step() { steps_begin; }
 pass_step() { steps_pass; }
 run_bazel() { steps_run "$BIT_BAZEL_BINARY" "$@"; }
 run_bazel_with_streams_apart() { steps_run_apart "$BIT_BAZEL_BINARY" "$@"; }
-expect_exit_code() { steps_expect_exit_code "$1"; }
+expect_exit_code() { steps_expect_exit_code "$@"; }
 read_path() { expect_file "$1"; }
 expect_golden() { goldens_compare "$1"; }
 write_path() { edits_write "$@"; }

@@ -7,12 +7,17 @@ unset CDPATH
 
 bit_runtime=${BASH_SOURCE[0]%/*}
 source "$bit_runtime/lib/environment.sh"
+source "$bit_runtime/lib/archives.sh"
 source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/junit.sh"
+source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"
+source "$bit_runtime/lib/versions.sh"
+source "$bit_runtime/lib/words.sh"
 source "$bit_runtime/child/connect.sh"
 source "$bit_runtime/child/release.sh"
+source "$bit_runtime/child/settings.sh"
 source "$bit_runtime/child/tuning.sh"
 source "$bit_runtime/offline/downloads.sh"
 source "$bit_runtime/offline/fetches.sh"
@@ -35,10 +40,10 @@ source "$bit_runtime/staging/staging.sh"
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads='' share_work='' bazel_has_runfiles=''
 blank_workspace=workspace workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=()
-fallback_registries=() keep_repositories=()
+fallback_registries=() keep_repositories=() bazel_flags=() bazelrcs=() version_name=''
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry; a
-# checksum and a URL that has it.
-overrides=() cached_downloads=() distdir_links=() registry_links=() known_urls=()
+# checksum and a URL that has it; the index of a case and a condition that skips it.
+overrides=() cached_downloads=() distdir_links=() registry_links=() known_urls=() skips=()
 configure
 
 die() {
@@ -78,13 +83,14 @@ fi
 mkdir -p "$state/logs"
 runfiles_enter
 release_detect
+settings_read_environment
 tuning_choose
 work_open
 downloads_offer
 registry_offer
 cases_set_environment
-if [[ $is_suite ]]; then suite_run "$@"; else cases_run 0 "$@"; fi
+if [[ $is_suite ]]; then suite_run "$@"; elif cases_are_skipped 0; then cases_report_skip; else cases_run 0 "$@"; fi
 
 status=$((${#suite_failures[@]} ? 1 : cases_status))
-if [[ $is_warm ]]; then warm_end "$status"; fi
+if [[ $is_warm ]]; then warm_end "$status" "$cases_skipped"; fi
 ((status == 0)) || exit "$status"

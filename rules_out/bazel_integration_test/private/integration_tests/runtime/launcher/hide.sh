@@ -23,6 +23,8 @@ hide_outer_test() {
   for name in "${_hide_names[@]}"; do
     if [[ " ${own_names[*]} " != *" $name "* ]]; then unset "$name"; fi
   done
+  # The server logs its client's environment.
+  unset BIT_BAZEL_FLAGS
   if [[ $needs_runfiles ]]; then
     export RUNFILES_DIR=$runfiles_dir TEST_SRCDIR=$runfiles_dir TEST_WORKSPACE=$main_repository
   else

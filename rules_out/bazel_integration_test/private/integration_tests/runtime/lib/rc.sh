@@ -2,7 +2,8 @@
 
 # Reads Bazel's rc files, to know what options a command will get.
 # Needs: nothing.
-# Offers: rc_split, rc_quote, rc_read, rc_collect, rc_find, and their results rc_line, rc_owners, rc_words, rc_options and rc_value.
+# Offers: rc_split, rc_quote, rc_read, rc_forget, rc_collect, rc_find, and their results rc_line, rc_owners, rc_words,
+#   rc_options and rc_value.
 
 # Every word that was read, and at the same index the first word of its line, such as `build:ci`.
 rc_words=() rc_owners=()
@@ -52,6 +53,7 @@ rc_read() {
   local text line='' word path depth=${3:-0} status=0
   [[ -f $1 && $depth -lt 16 ]] || return 1
   while IFS= read -r text || [[ $text ]]; do
+    text=${text#$'\357\273\277'}
     line+=${text%$'\r'}
     if [[ $line == *\\ ]]; then
       line=${line%?}
@@ -68,6 +70,10 @@ rc_read() {
     fi
   done <"$1"
   return "$status"
+}
+
+rc_forget() {
+  rc_words=() rc_owners=()
 }
 
 # rc_collect COMMAND ARGUMENT...: sets `rc_options` to what the files and the arguments give that command, weakest first.

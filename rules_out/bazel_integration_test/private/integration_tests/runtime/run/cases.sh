@@ -2,9 +2,10 @@
 
 # Runs the runner in one workspace, and judges the result.
 # Needs: nearly every other library, each for one step.
-# Offers: cases_set_environment, cases_run, cases_interrupt, cases_status.
+# Offers: cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
+#   cases_skipped.
 
-cases_status=0
+cases_status=0 cases_skipped=''
 _cases_is_running=''
 
 cases_set_environment() {
@@ -23,6 +24,26 @@ cases_set_environment() {
   : "${BIT_STARTUP_OPTIONS=}" "${ENV_VARS_TO_ABSOLUTIFY=}"
   # The user's checkout may lie above the private copy, where git would find it.
   export GIT_CEILING_DIRECTORIES=$state${GIT_CEILING_DIRECTORIES:+:$GIT_CEILING_DIRECTORIES}
+}
+
+# cases_are_skipped INDEX
+cases_are_skipped() {
+  local at
+  for ((at = 0; at < ${#skips[@]}; at += 2)); do
+    [[ ${skips[at]} == "$1" ]] || continue
+    versions_can_decide "${skips[at + 1]}" || die "skip needs the version, and ${bazel##*/} does not answer --version as Bazel does."
+    if versions_hold "${skips[at + 1]}"; then return; fi
+  done
+  return 1
+}
+
+# Bazel has no verdict for a test that finds out so late, so the log, the XML and a warning say it.
+cases_report_skip() {
+  local message="skip matches Bazel $BIT_CHILD_VERSION, so nothing ran."
+  cases_skipped=yes
+  echo "SKIPPED: $message" | tee -a ${TEST_WARNINGS_OUTPUT_FILE:+"$TEST_WARNINGS_OUTPUT_FILE"}
+  junit_case "$label" 0 skipped "$message"
+  junit_write "$XML_OUTPUT_FILE" "$label"
 }
 
 # cases_run INDEX ARGUMENT...: sets `cases_status`.
@@ -57,6 +78,7 @@ _cases_attempt() {
   staging_stage "$workspace"
   reuse_check_registries "$workspace"
   overrides_extract
+  settings_write
   connect_write_launcher
 
   leftovers_begin_run

@@ -85,6 +85,7 @@ staging_stage() {
 _staging_move_to_slot() {
   local path=$1 slot='' workspace depth slashes level name entries
   for workspace in "${workspaces[@]}"; do
+    workspace=${workspace:-$blank_workspace}
     slashes=${workspace//[^\/]/}/
     depth=${slashes//\//$_staging_slot/}
     if ((${#depth} > ${#slot})); then slot=$depth; fi
@@ -92,7 +93,7 @@ _staging_move_to_slot() {
   slot=${slot%/}
   _staging_empty_except "$state/slot" "$slot"
   files_remove "$state/files"
-  mkdir -p "$state/slot/$slot"
+  mkdir -p "$state/slot/$slot" "$state/files/$path"
   _staging_copy_inputs "$path"
 
   export BIT_WORKSPACE_DIR=$state/slot/$slot

@@ -86,6 +86,7 @@ steps_run() {
   fi
 }
 
+# steps_expect_exit_code CODE [OTHER_CODE...]
 steps_expect_exit_code() {
-  if ((capture_status != $1)); then steps_fail "exit code $1" "the exit code was $capture_status"; fi
+  if [[ " $* " != *" $capture_status "* ]]; then steps_fail "exit code $1" "the exit code was $capture_status"; fi
 }
