@@ -3,6 +3,7 @@ import { bazelBinaries } from "./bazel_binaries.js";
 import type { Feature } from "./feature.js";
 import { integrationTestingArchives } from "./integration_testing_archives.js";
 import { integrationTests } from "./integration_tests/index.js";
+import { javaTestBase } from "./java_test_base.js";
 import { localPatchedRepository } from "./local_patched_repository.js";
 import { pythonTestBase } from "./python_test_base.js";
 import { sourceTree } from "./source_tree.js";
@@ -17,6 +18,7 @@ export const FEATURES: readonly Feature[] = [
   sourceTree,
   tools,
   pythonTestBase,
+  javaTestBase,
   workspaceSupport,
 ];
 
