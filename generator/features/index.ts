@@ -1,11 +1,13 @@
 import type { FeatureName } from "../spec/types.js";
 import { bazelBinaries } from "./bazel_binaries.js";
+import { exampleTests } from "./example_tests.js";
 import type { Feature } from "./feature.js";
 import { integrationTestingArchives } from "./integration_testing_archives.js";
 import { integrationTests } from "./integration_tests/index.js";
 import { javaTestBase } from "./java_test_base.js";
 import { localPatchedRepository } from "./local_patched_repository.js";
 import { pythonTestBase } from "./python_test_base.js";
+import { releaseTest } from "./release_test.js";
 import { sourceTree } from "./source_tree.js";
 import { tools } from "./tools.js";
 import { workspaceSupport } from "./workspace_support.js";
@@ -16,6 +18,8 @@ export const FEATURES: readonly Feature[] = [
   localPatchedRepository,
   integrationTestingArchives,
   sourceTree,
+  exampleTests,
+  releaseTest,
   tools,
   pythonTestBase,
   javaTestBase,

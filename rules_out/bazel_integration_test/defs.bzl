@@ -2,6 +2,7 @@
 
 """Public API. Load it from @rules_bazel_integration_test//bazel_integration_test:defs.bzl."""
 
+load("//bazel_integration_test/private/example_tests:bazel_example_tests.bzl", _bazel_example_tests = "bazel_example_tests")
 load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_suite.bzl", _bazel_integration_suite = "bazel_integration_suite")
 load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_test.bzl", _bazel_integration_test = "bazel_integration_test")
 load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_tests.bzl", _bazel_integration_tests = "bazel_integration_tests")
@@ -10,13 +11,18 @@ load("//bazel_integration_test/private/integration_tests/declare:script_test.bzl
 load("//bazel_integration_test/private/integration_tests/runners:default_test_runner.bzl", _default_test_runner = "default_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:scenario_test_runner.bzl", _scenario_test_runner = "scenario_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:step.bzl", _step = "step")
+load("//bazel_integration_test/private/release_test:bazel_release_test.bzl", _bazel_release_test = "bazel_release_test")
+load("//bazel_integration_test/private/release_test:git_archive.bzl", _git_archive = "git_archive")
 load("//bazel_integration_test/private/workspace_support:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
 
 bazel_binaries = _bazel_binaries
+bazel_example_tests = _bazel_example_tests
 bazel_integration_suite = _bazel_integration_suite
 bazel_integration_test = _bazel_integration_test
 bazel_integration_tests = _bazel_integration_tests
+bazel_release_test = _bazel_release_test
 default_test_runner = _default_test_runner
+git_archive = _git_archive
 integration_test_utils = _integration_test_utils
 scenario_test_runner = _scenario_test_runner
 script_test = _script_test
