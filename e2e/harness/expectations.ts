@@ -1,6 +1,7 @@
 import { XMLParser, XMLValidator } from "fast-xml-parser";
 import { expect } from "vitest";
-import type { TestOutcome } from "./workspace.js";
+import { fails } from "./process.js";
+import type { TestOutcome, Workspace } from "./workspace.js";
 
 /** Returns the log, and shows it if the status is another. */
 export function logOf(outcome: TestOutcome, status: "PASSED" | "FAILED" | "TIMEOUT"): string {
@@ -30,4 +31,9 @@ export function caseLog({ log }: TestOutcome, name: string): string {
   const start = log.indexOf(`##### ${name}\n`);
   expect(start, log).toBeGreaterThanOrEqual(0);
   return log.slice(start, log.indexOf(`##### ${name} `, start));
+}
+
+/** Builds one target from each package that has a mistake, and returns what Bazel said. */
+export function mistakesIn(workspace: Workspace, packages: readonly string[]): Promise<string> {
+  return fails(workspace.bazel("build", "--keep_going", ...packages.map((name) => `//${name}:t`)));
 }

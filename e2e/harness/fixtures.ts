@@ -46,8 +46,8 @@ export function moduleFile(toolbox: Toolbox, ...more: string[]): string {
 
 /** A BUILD file that has every macro loaded. `check` is a test whose runner is the script of the same name. */
 export function buildFile(targets: string): string {
-  const macros = `"bazel_integration_suite", "bazel_integration_test", "bazel_integration_tests", "default_test_runner",
-    "integration_test_utils", "scenario_test_runner", "script_test", "step"`;
+  const macros = `"bazel_example_tests", "bazel_integration_suite", "bazel_integration_test", "bazel_integration_tests",
+    "bazel_release_test", "bazel_scenario_test", "default_test_runner", "git_archive", "integration_test_utils", "scenario_test_runner", "script_test", "step"`;
   return `load("${PACKAGE}:defs.bzl", ${macros})
 load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
 load("//:checks.bzl", "check", "commands", "scenario")
@@ -162,3 +162,8 @@ export function mirrorFiles({ bazel }: Toolbox, ...versions: string[]): Files {
 }
 
 export const PLATFORM = `${process.platform}-${process.arch === "x64" ? "x86_64" : process.arch}`;
+
+/** A stand-in that reports `version`, prints its arguments, and fails in a workspace that has a file named `broken`. */
+export function quickBazel(version: string): string {
+  return `#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel ${version}"; else echo "got: $*"; [ ! -e broken ]; fi\n`;
+}

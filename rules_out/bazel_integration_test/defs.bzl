@@ -8,6 +8,7 @@ load("//bazel_integration_test/private/integration_tests/declare:bazel_integrati
 load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_tests.bzl", _bazel_integration_tests = "bazel_integration_tests")
 load("//bazel_integration_test/private/integration_tests/declare:integration_test_utils.bzl", _integration_test_utils = "integration_test_utils")
 load("//bazel_integration_test/private/integration_tests/declare:script_test.bzl", _script_test = "script_test")
+load("//bazel_integration_test/private/integration_tests/runners:bazel_scenario_test.bzl", _bazel_scenario_test = "bazel_scenario_test")
 load("//bazel_integration_test/private/integration_tests/runners:default_test_runner.bzl", _default_test_runner = "default_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:scenario_test_runner.bzl", _scenario_test_runner = "scenario_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:step.bzl", _step = "step")
@@ -21,6 +22,7 @@ bazel_integration_suite = _bazel_integration_suite
 bazel_integration_test = _bazel_integration_test
 bazel_integration_tests = _bazel_integration_tests
 bazel_release_test = _bazel_release_test
+bazel_scenario_test = _bazel_scenario_test
 default_test_runner = _default_test_runner
 git_archive = _git_archive
 integration_test_utils = _integration_test_utils

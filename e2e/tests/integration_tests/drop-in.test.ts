@@ -114,7 +114,7 @@ it("runs a script_test's script from its own folder, beside its data", () => {
 });
 
 it('takes workspace_path = "" for the package, or for no workspace if the package is none', () => {
-  expect(passed(outcome("//marked:t"))).toContain("holds: BUILD.bazel WORKSPACE t.sh\n");
+  expect(passed(outcome("//marked:t"))).toContain("holds: BUILD.bazel WORKSPACE t.sh t_runner\n");
   expect(passed(outcome("//unmarked:t"))).toContain("holds:\n");
 });
 

@@ -84,6 +84,30 @@ if (toolbox.debianPrefix) {
       await server.close();
     }
   });
+
+  it("lets children share their work through the outer build's remote cache", async () => {
+    const executor = await startRemoteExecutor(toolbox.debianPrefix, join(toolbox.scratch, "executor"));
+    try {
+      const cache = `--remote_cache=${executor.address}`;
+      workspace.reset(
+        outer(toolbox, {
+          "BUILD.bazel": buildFile(`
+            [commands(name, ["build //:dice"], bazel_version = "new", tags = ["exclusive"]) for name in ["one", "other"]]
+            commands("apart", ["build //:dice --remote_cache="], bazel_version = "new")
+          `),
+          ...child("child", 'genrule(name = "dice", outs = ["thrown"], cmd = "echo threw $$RANDOM$$RANDOM | tee $@")'),
+        }),
+      );
+      const outcome = await workspace.test(cache, `--test_env=BIT_BAZEL_FLAGS=${cache}`, "//:all");
+      const logs = ["one", "other", "apart"].map((name) => passed(outcome(name)));
+      const [one, other, apart] = logs.map((log) => /^threw \d+/m.exec(log)?.[0]);
+      expect(logs.filter((log) => log.includes("1 remote cache hit"))).toHaveLength(1);
+      expect(one).toMatch(/\d/);
+      expect([other === one, apart === one]).toEqual([true, false]);
+    } finally {
+      await executor.stop();
+    }
+  });
 } else {
   it("declares every file that a remote executor would need", async () => {
     workspace.reset(

@@ -29,7 +29,7 @@ beforeAll(async () => {
         commands("plain_bazel", ["run //:calls_bazel"])
         check("variables", bazel_binary = "lists_variables", env = {"TEST_SIZE": "mine"}, shard_count = 2)
         check("wipes")
-        commands("times_out", ["test //:inner"], tags = ["manual"])
+        commands("times_out", ["test //:inner"], bazel_version = "new", tags = ["manual"])
       `),
       "commits.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
@@ -98,6 +98,6 @@ it("survives a runner that empties TEST_TMPDIR", () => {
 
 it("saves the inner tests' logs at a timeout", async () => {
   const saved = "bazel-testlogs/times_out/test.outputs/child/testlogs/inner/test.log";
-  logOf((await workspace.test("--test_timeout=15", "//:times_out"))("times_out"), "TIMEOUT");
+  logOf((await workspace.test("--test_timeout=25", "//:times_out"))("times_out"), "TIMEOUT");
   expect(existsSync(workspace.path(saved)) && workspace.read(saved)).toContain("inner evidence");
 });

@@ -6,7 +6,7 @@ const runner = attr.label({
   mandatory: true,
 });
 
-const whichBazel = {
+export const whichBazel = {
   bazel_version: attr.string({ doc: "A version that `bazel_binaries` declares. Give this or `bazel_binary`." }),
   bazel_binary: attr.label({ doc: "Any one-file target or executable to run as Bazel. It wins over `bazel_version`." }),
 };
@@ -17,7 +17,7 @@ export const binaries = attr.any({
 
 export const tags = attr.string_list({ doc: "Replaces the default tags.", default: ["exclusive", "manual"] });
 
-const settings = {
+export const settings = {
   workspace_files: attr.label_list({
     doc: "The child's files, and any of the parent's that it reaches. Default: a glob of the workspace.",
   }),
@@ -63,7 +63,7 @@ const settings = {
 };
 
 // Parameters can be given by position, so new ones go last.
-const later = {
+export const later = {
   share_work: attr.bool({
     doc: "Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and pinned repositories.",
     default: true,
@@ -94,7 +94,7 @@ export const matrix = {
   }),
 };
 
-const COMMON_TEST_ATTRIBUTES =
+export const COMMON_TEST_ATTRIBUTES =
   "`deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and `flaky`.";
 
 export const bazelIntegrationTest = macro({

@@ -7,15 +7,9 @@ import {
   bazelIntegrationTests,
   scriptTest,
 } from "./declare.js";
-import {
-  commandsRunner,
-  defaultTestRunner,
-  scenarioRunner,
-  scenarioTestRunner,
-  scriptRunner,
-  step,
-} from "./runners.js";
+import { commandsRunner, defaultTestRunner, scenarioRunner, scenarioTestRunner, scriptRunner } from "./runners.js";
 import { RUNTIME_FILES } from "./runtime.js";
+import { bazelScenarioTest, step } from "./steps.js";
 import { integrationTest, skipCheck, versionCheck, warmRun } from "./test-rules.js";
 import { integrationTestUtils } from "./utils.js";
 
@@ -30,6 +24,7 @@ export const integrationTests: Feature = {
   members: [
     ...TESTS.map((definition) => ({ ...member(definition, DEFS), passesOn: TEST_ATTRIBUTES })),
     ...RUNNERS.map((definition) => ({ ...member(definition, DEFS), passesOn: RULE_ATTRIBUTES })),
+    { ...member(bazelScenarioTest, DEFS), wraps: bazelIntegrationSuite.name, passesOn: TEST_ATTRIBUTES },
     member(step, DEFS),
     member(integrationTestUtils, DEFS),
     { ...member(bazelIntegrationTests, DEFS), ...aroundTheTest("bazel_version", "bazel_binary") },
@@ -47,7 +42,12 @@ export const integrationTests: Feature = {
       "test_environment.bzl",
       "test_inputs.bzl",
     ]),
-    ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),
+    ...privateFiles("integration_tests/runners", [
+      "step_calls.bzl",
+      "step_checks.bzl",
+      "scenario_runner.sh",
+      "script_runner.sh",
+    ]),
     ...privateFiles("integration_tests/settings", [
       "BUILD.bazel",
       "child_settings.bzl",

@@ -1,4 +1,4 @@
-import { attr, macro, rule, struct } from "../../spec/builders.js";
+import { attr, macro, rule } from "../../spec/builders.js";
 import { libraries, script } from "./runtime.js";
 
 const COMMON_ATTRIBUTES = "`data`, `deps` and `env`, as in an `sh_binary`, and the attributes that all rules have.";
@@ -35,52 +35,6 @@ export const scenarioTestRunner = macro({
   implementation: "integration_tests/runners/scenario_test_runner.bzl.hbs",
 });
 
-function textChecks(prefix: string, subject: string) {
-  const list = (doc: string) => attr.string_list({ doc, default: [] });
-  return {
-    [`${prefix}contains`]: list(`Texts that ${subject} must contain.`),
-    [`${prefix}lacks`]: list(`Texts that ${subject} must not contain.`),
-    [`${prefix}matches`]: list(`Extended regular expressions that some line of ${subject} must match.`),
-  };
-}
-
-// No parameter is mandatory to Starlark: the runner reports a missing one, with the step's number.
-const path = attr.string({ doc: "Required. Relative to the child workspace." });
-const content = attr.string({ doc: "Required. The text, exactly as it is to be written." });
-const aStep = { kwargs: "None are valid. The runner reports them with the step's number.", returns: "A step." };
-
-export const step = struct({
-  name: "step",
-  doc: "The steps of a `scenario_test_runner`.",
-  functions: {
-    bazel: {
-      doc: "Runs the child Bazel and checks its exit code and output.",
-      attrs: {
-        command: attr.any({ doc: "Required. A list of arguments, or a string to split as a shell would." }),
-        exit_code: attr.int({ doc: "The exit code to expect.", default: 0 }),
-        ...textChecks("stdout_", "standard output"),
-        ...textChecks("stderr_", "standard error"),
-      },
-      ...aStep,
-    },
-    write: { doc: "Creates or replaces a file, with its folders.", attrs: { path, content }, ...aStep },
-    append: { doc: "Adds to the end of a file, which must exist.", attrs: { path, content }, ...aStep },
-    delete: { doc: "Deletes a file or folder, which must exist.", attrs: { path }, ...aStep },
-    file: {
-      doc: "Checks that a file exists, and what it holds.",
-      attrs: {
-        path,
-        golden: attr.label({
-          doc: "A file with the same bytes. `bazel run :TEST.warm -- --update_goldens` writes it.",
-        }),
-        ...textChecks("", "the file"),
-      },
-      ...aStep,
-    },
-  },
-  implementation: "integration_tests/runners/step.bzl.hbs",
-});
-
 const files = attr.label_list({ allow_files: true });
 const asInShBinary = { data: files, deps: files, env: attr.string_dict({ doc: "The test expands it." }) };
 
@@ -99,6 +53,7 @@ export const scenarioRunner = rule({
   attrs: {
     calls: attr.string_list_dict({ doc: "Calls to the script's functions, in order." }),
     ...asInShBinary,
+    cases: attr.string_list_dict({ doc: "For each case, its lines of Bash. `calls` then sets up every case." }),
     goldens: attr.label_list({ allow_files: true }),
     titles: attr.string_list({ doc: "One for each step." }),
     _libraries: libraries,

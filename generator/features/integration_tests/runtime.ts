@@ -25,7 +25,7 @@ const LIBRARIES = {
   reuse: ["repositories", "reuse", "work"],
   run: ["cases", "leftovers", "logs", "runfiles", "suite", "warm"],
   staging: ["inputs", "overrides", "staging"],
-  steps: ["edits", "expect", "goldens", "steps"],
+  steps: ["actions", "commands", "edits", "expect", "goldens", "reproducible", "steps"],
 };
 
 const libraryPaths = Object.entries(LIBRARIES).flatMap(([folder, names]) =>

@@ -210,8 +210,8 @@ junit_write() {
 
 # Runs a runner's steps in order, with a heading and a JUnit case for each. The first that fails ends the run.
 # Needs: capture, junit; the setting step_titles.
-# Offers: steps_prepare, steps_begin, steps_pass, steps_fail, steps_run, steps_run_apart, steps_expect_exit_code, and
-#   steps_logs, the folder with the step's `stdout` and `stderr`.
+# Offers: steps_prepare, steps_begin, steps_pass, steps_skip, steps_fail, steps_run, steps_run_apart,
+#   steps_expect_exit_code, and steps_logs, the folder with the step's `stdout` and `stderr`.
 
 _steps_number=0 _steps_started=0 steps_logs=''
 
@@ -222,13 +222,18 @@ steps_prepare() {
     exit 2
   fi
   steps_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
-  trap 'rm -rf "$steps_logs"' EXIT
+  trap 'rm -rf "$steps_logs" 2>/dev/null || true' EXIT
   trap 'steps_fail "the step to finish" "it was interrupted, as by a timeout"' INT TERM
+  _steps_started=$(junit_now)
   cd "$BIT_WORKSPACE_DIR"
 }
 
+_steps_title() {
+  if ((_steps_number)); then printf %s "${step_titles[_steps_number - 1]}"; else printf 'write the files'; fi
+}
+
 _steps_heading() {
-  printf 'step %d of %d: %s' "$_steps_number" "${#step_titles[@]}" "${step_titles[_steps_number - 1]}"
+  printf 'step %d of %d: %s' "$_steps_number" "${#step_titles[@]}" "$(_steps_title)"
 }
 
 steps_begin() {
@@ -240,16 +245,27 @@ steps_begin() {
   printf '\n=== %s\n' "$(_steps_heading)"
 }
 
-# _steps_end passed|failed [MESSAGE]
+# _steps_end passed|failed|skipped [MESSAGE]
 _steps_end() {
   local seconds
   seconds=$(junit_seconds_since "$_steps_started")
   printf '\n=== step %d %s in %s s\n' "$_steps_number" "$1" "$seconds"
-  junit_case "$_steps_number: ${step_titles[_steps_number - 1]}" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
+  junit_case "$_steps_number: $(_steps_title)" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
 }
 
 steps_pass() {
   _steps_end passed
+  _steps_report_if_last
+}
+
+# steps_skip REASON
+steps_skip() {
+  echo "Skipped: $1."
+  _steps_end skipped "$1"
+  _steps_report_if_last
+}
+
+_steps_report_if_last() {
   if ((_steps_number == ${#step_titles[@]})); then junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"; fi
 }
 

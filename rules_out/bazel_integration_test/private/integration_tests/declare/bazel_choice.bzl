@@ -15,6 +15,7 @@ def _is_visible(repository):
 def _is_workspace_mode():
     return _is_visible("@no_repository_has_this_name")
 
+# buildifier: disable=unnamed-macro
 def canonical_version(version):
     """Returns a version file's full label, or any other version unchanged."""
     return str(native.package_relative_label(version)) if version_names.is_file(version) else version

@@ -6,6 +6,12 @@ load("//bazel_integration_test/private/integration_tests/declare:entry_script.bz
 load("//bazel_integration_test/private/shared:providers.bzl", "ScenarioInfo")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
+def _choose_case(cases):
+    lines = ["case $BIT_SUITE_CASE in"]
+    for name, calls in cases.items():
+        lines += ["  ({})".format(shell_words.quote(name))] + ["    " + call for call in calls + [";;"]]
+    return lines + ["  (*) exit 2 ;;", "esac"]
+
 def _scenario_runner_impl(ctx):
     goldens = ctx.files.goldens
     if len(goldens) != len(ctx.attr.goldens):
@@ -15,10 +21,10 @@ def _scenario_runner_impl(ctx):
         "golden_sources": [file.short_path if file.is_source and not file.owner.repo_name else "" for file in goldens],
         "step_titles": ctx.attr.titles,
     }
-    functions = {
-        "configure": assignments(settings),
-        "run_steps": [shell_words.join(call) for call in ctx.attr.calls.values()],
-    }
+    calls = [shell_words.join(call) for call in ctx.attr.calls.values()]
+    functions = {"configure": assignments(settings), "run_steps": calls}
+    if ctx.attr.cases:
+        functions |= {"run_steps": _choose_case(ctx.attr.cases), "set_up": calls}
     return [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),
         runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data + ctx.attr.deps + [ctx.attr._libraries]),
@@ -39,6 +45,9 @@ scenario_runner = rule(
         ),
         "env": attr.string_dict(
             doc = "The test expands it.",
+        ),
+        "cases": attr.string_list_dict(
+            doc = "For each case, its lines of Bash. `calls` then sets up every case.",
         ),
         "goldens": attr.label_list(
             allow_files = True,

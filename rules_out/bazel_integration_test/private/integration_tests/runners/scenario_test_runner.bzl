@@ -2,32 +2,8 @@
 
 """Defines `scenario_test_runner`."""
 
-load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":scenario_runner.bzl", "scenario_runner")
-load(":step_checks.bzl", "step_mistake")
-
-def _text_checks(subject, prefix, arguments):
-    checks = ["contains", "lacks", "matches"]
-    return [["expect_" + check, subject, text] for check in checks for text in arguments[prefix + check]]
-
-def _translate(kind, arguments, goldens):
-    """Returns a step's title and its calls to the script's functions. A golden is named by its index in `goldens`."""
-    if kind == "bazel":
-        command = arguments["command"]
-        words = shell_words.split(command) if type(command) == "string" else list(command)
-        checks = _text_checks("stdout", "stdout_", arguments) + _text_checks("stderr", "stderr_", arguments)
-        run = "run_bazel_with_streams_apart" if checks else "run_bazel"
-        calls = [[run] + words, ["expect_exit_code", str(arguments["exit_code"])]] + checks
-        return "bazel " + shell_words.join(words), calls
-
-    path = arguments["path"]
-    if kind != "file":
-        return kind + " " + path, [[kind + "_path", path] + ([] if kind == "delete" else [arguments["content"]])]
-    calls = [["read_path", path]] + _text_checks("file", "", arguments)
-    if arguments["golden"]:
-        golden = native.package_relative_label(arguments["golden"])
-        calls.append(["expect_golden", str(goldens.setdefault(golden, len(goldens)))])
-    return "check " + path, calls
+load(":step_calls.bzl", "step_calls")
 
 def scenario_test_runner(name, steps, **kwargs):
     """A runner that runs commands, edits files between them and checks the results.
@@ -37,22 +13,15 @@ def scenario_test_runner(name, steps, **kwargs):
         steps: A list of values from `step`. The first that fails ends the test.
         **kwargs: `data`, `deps` and `env`, as in an `sh_binary`, and the attributes that all rules have.
     """
-    if type(steps) not in ("list", "tuple") or not steps:
-        fail("{}: steps is {}. Give a list with at least one step.".format(name, repr(steps)))
-    titles = []
-    calls = []
     goldens = {}
-    for number, step in enumerate(steps, 1):
-        mistake = step_mistake(step)
-        if mistake:
-            fail("//{}:{}: step {}: {}".format(native.package_name(), name, number, mistake))
-        title, step_calls = _translate(step.step_kind, step.arguments, goldens)
-        titles.append(title)
-        calls += [["begin_step"]] + step_calls + [["pass_step"]]
+    named_versions = {}
+    translated = step_calls(name, "//{}:{}".format(native.package_name(), name), steps, goldens, named_versions)
+    if named_versions:
+        kwargs["data"] = kwargs.get("data", []) + [check for checks in named_versions.values() for check in checks]
     scenario_runner(
         name = name,
-        calls = {str(index): call for index, call in enumerate(calls)},
+        calls = {str(index): call for index, call in enumerate(translated.calls)},
         goldens = goldens.keys(),
-        titles = titles,
+        titles = translated.titles,
         **kwargs
     )

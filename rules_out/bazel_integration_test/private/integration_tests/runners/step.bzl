@@ -2,9 +2,12 @@
 
 """Defines `step`."""
 
+# Every step has these, whether they are given or not.
+_BASIC = ["command", "content", "contains", "exit_code", "golden", "lacks", "matches", "new", "old", "path", "targets"]
+
 # A step only records its arguments. The runner checks them, since it knows the target's name and the step's number.
 def _step(kind, **arguments):
-    return struct(step_kind = kind, arguments = arguments)
+    return struct(step_kind = kind, arguments = {key: value for key, value in arguments.items() if value != None or key in _BASIC})
 
 def _bazel(
         command = None,
@@ -15,8 +18,15 @@ def _bazel(
         stderr_contains = [],
         stderr_lacks = [],
         stderr_matches = [],
+        fails = None,
+        env = None,
+        cwd = None,
+        stdout_golden = None,
+        versions = None,
+        rebuilds = None,
+        up_to_date = None,
         **kwargs):
-    """Runs the child Bazel and checks its exit code and output.
+    """Runs the child Bazel and checks its exit code, its output and what it rebuilt.
 
     Args:
         command: Required. A list of arguments, or a string to split as a shell would.
@@ -27,6 +37,17 @@ def _bazel(
         stderr_contains: Texts that standard error must contain.
         stderr_lacks: Texts that standard error must not contain.
         stderr_matches: Extended regular expressions that some line of standard error must match.
+        fails: Whether to expect a failed build, test, query or module resolution (1, 3, 7 or 48), and no usage
+            error or crash.
+        env: More variables for this command.
+        cwd: The folder to run in, relative to the child workspace.
+        stdout_golden: A file with the same bytes as standard output, once the test's own folders have their
+            stable names. `bazel run :TEST.warm -- --update_goldens` writes it.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
+        rebuilds: Targets of this build that must have an action that was out of date. One taken from a cache
+            counts.
+        up_to_date: Targets of this build that have actions, of which none was out of date.
         **kwargs: None are valid. The runner reports them with the step's number.
 
     Returns:
@@ -42,56 +63,197 @@ def _bazel(
         stderr_contains = stderr_contains,
         stderr_lacks = stderr_lacks,
         stderr_matches = stderr_matches,
+        fails = fails,
+        env = env,
+        cwd = cwd,
+        stdout_golden = stdout_golden,
+        versions = versions,
+        rebuilds = rebuilds,
+        up_to_date = up_to_date,
         **kwargs
     )
 
-def _write(path = None, content = None, **kwargs):
-    """Creates or replaces a file, with its folders.
+def _run(
+        command = None,
+        exit_code = 0,
+        stdout_contains = [],
+        stdout_lacks = [],
+        stdout_matches = [],
+        stderr_contains = [],
+        stderr_lacks = [],
+        stderr_matches = [],
+        fails = None,
+        env = None,
+        cwd = None,
+        stdout_golden = None,
+        versions = None,
+        **kwargs):
+    """Runs any other program, and checks its exit code and output.
 
     Args:
-        path: Required. Relative to the child workspace.
-        content: Required. The text, exactly as it is to be written.
+        command: Required. A list of arguments, or a string to split as a shell would.
+        exit_code: The exit code to expect.
+        stdout_contains: Texts that standard output must contain.
+        stdout_lacks: Texts that standard output must not contain.
+        stdout_matches: Extended regular expressions that some line of standard output must match.
+        stderr_contains: Texts that standard error must contain.
+        stderr_lacks: Texts that standard error must not contain.
+        stderr_matches: Extended regular expressions that some line of standard error must match.
+        fails: Whether to expect an exit code from 1 to 125.
+        env: More variables for this command.
+        cwd: The folder to run in, relative to the child workspace.
+        stdout_golden: A file with the same bytes as standard output, once the test's own folders have their
+            stable names. `bazel run :TEST.warm -- --update_goldens` writes it.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
         **kwargs: None are valid. The runner reports them with the step's number.
 
     Returns:
         A step.
     """
-    return _step("write", path = path, content = content, **kwargs)
+    return _step(
+        "run",
+        command = command,
+        exit_code = exit_code,
+        stdout_contains = stdout_contains,
+        stdout_lacks = stdout_lacks,
+        stdout_matches = stdout_matches,
+        stderr_contains = stderr_contains,
+        stderr_lacks = stderr_lacks,
+        stderr_matches = stderr_matches,
+        fails = fails,
+        env = env,
+        cwd = cwd,
+        stdout_golden = stdout_golden,
+        versions = versions,
+        **kwargs
+    )
 
-def _append(path = None, content = None, **kwargs):
+def _reproducible(targets = None, versions = None, **kwargs):
+    """Builds targets twice, on new servers in different folders with no cache, and names each output that differs.
+
+    Args:
+        targets: Required. Target patterns and flags: a list, or a string to split. Their default outputs are
+            compared.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
+        **kwargs: None are valid. The runner reports them with the step's number.
+
+    Returns:
+        A step.
+    """
+    return _step(
+        "reproducible",
+        targets = targets,
+        versions = versions,
+        **kwargs
+    )
+
+def _write(path = None, content = None, versions = None, **kwargs):
+    """Creates or replaces a file, with its folders. Text that starts with `#!` makes it executable.
+
+    Args:
+        path: Required. Relative to the child workspace.
+        content: Required. The text, exactly as it is to be written.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
+        **kwargs: None are valid. The runner reports them with the step's number.
+
+    Returns:
+        A step.
+    """
+    return _step(
+        "write",
+        path = path,
+        content = content,
+        versions = versions,
+        **kwargs
+    )
+
+def _append(path = None, content = None, versions = None, **kwargs):
     """Adds to the end of a file, which must exist.
 
     Args:
         path: Required. Relative to the child workspace.
         content: Required. The text, exactly as it is to be written.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
         **kwargs: None are valid. The runner reports them with the step's number.
 
     Returns:
         A step.
     """
-    return _step("append", path = path, content = content, **kwargs)
+    return _step(
+        "append",
+        path = path,
+        content = content,
+        versions = versions,
+        **kwargs
+    )
 
-def _delete(path = None, **kwargs):
+def _replace(path = None, old = None, new = None, versions = None, **kwargs):
+    """Replaces every occurrence of a text in a file, and fails if there is none.
+
+    Args:
+        path: Required. Relative to the child workspace.
+        old: Required. The text to find, which is no pattern.
+        new: Required. What to put in its place.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
+        **kwargs: None are valid. The runner reports them with the step's number.
+
+    Returns:
+        A step.
+    """
+    return _step(
+        "replace",
+        path = path,
+        old = old,
+        new = new,
+        versions = versions,
+        **kwargs
+    )
+
+def _delete(path = None, versions = None, **kwargs):
     """Deletes a file or folder, which must exist.
 
     Args:
         path: Required. Relative to the child workspace.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
         **kwargs: None are valid. The runner reports them with the step's number.
 
     Returns:
         A step.
     """
-    return _step("delete", path = path, **kwargs)
+    return _step(
+        "delete",
+        path = path,
+        versions = versions,
+        **kwargs
+    )
 
-def _file(path = None, golden = None, contains = [], lacks = [], matches = [], **kwargs):
-    """Checks that a file exists, and what it holds.
+def _file(
+        path = None,
+        golden = None,
+        contains = [],
+        lacks = [],
+        matches = [],
+        absent = None,
+        versions = None,
+        **kwargs):
+    """Checks that a file exists and what it holds, or that it is absent.
 
     Args:
         path: Required. Relative to the child workspace.
-        golden: A file with the same bytes. `bazel run :TEST.warm -- --update_goldens` writes it.
+        golden: A file with the same bytes as the file, once the test's own folders have their stable names.
+            `bazel run :TEST.warm -- --update_goldens` writes it.
         contains: Texts that the file must contain.
         lacks: Texts that the file must not contain.
         matches: Extended regular expressions that some line of the file must match.
+        absent: Whether nothing may be at the path.
+        versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
+            <9"`.
         **kwargs: None are valid. The runner reports them with the step's number.
 
     Returns:
@@ -104,13 +266,18 @@ def _file(path = None, golden = None, contains = [], lacks = [], matches = [], *
         contains = contains,
         lacks = lacks,
         matches = matches,
+        absent = absent,
+        versions = versions,
         **kwargs
     )
 
 step = struct(
     bazel = _bazel,
+    run = _run,
+    reproducible = _reproducible,
     write = _write,
     append = _append,
+    replace = _replace,
     delete = _delete,
     file = _file,
 )

@@ -2,32 +2,50 @@
 
 """Finds the mistakes in a scenario's steps."""
 
+load("//bazel_integration_test/private/integration_tests/settings:version_conditions.bzl", "version_conditions")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
 _PARAMETERS = {
-    "append": ["path", "content"],
-    "bazel": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches"],
-    "delete": ["path"],
-    "file": ["path", "golden", "contains", "lacks", "matches"],
-    "write": ["path", "content"],
+    "append": ["path", "content", "versions"],
+    "bazel": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches", "fails", "env", "cwd", "stdout_golden", "versions", "rebuilds", "up_to_date"],
+    "delete": ["path", "versions"],
+    "file": ["path", "golden", "contains", "lacks", "matches", "absent", "versions"],
+    "replace": ["path", "old", "new", "versions"],
+    "reproducible": ["targets", "versions"],
+    "run": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches", "fails", "env", "cwd", "stdout_golden", "versions"],
+    "write": ["path", "content", "versions"],
 }
 
 def _is_strings(value):
     return type(value) in ("list", "tuple") and all([type(item) == "string" for item in value])
 
+def _is_variable(name):
+    return type(name) == "string" and name.replace("_", "a").isalnum() and not name[0].isdigit()
+
 def _expected(parameter, value):
     """Returns what `value` should have been, or None if it is fine."""
-    if parameter == "command":
+    if parameter in ("command", "targets"):
         words = shell_words.split(value) if type(value) == "string" else value
         return None if words and _is_strings(words) else "a command with its quotes closed, or a list of arguments"
+    if parameter in ("absent", "fails"):
+        return None if type(value) == "bool" else "True or False"
+    if parameter == "cwd":
+        return None if type(value) == "string" and not value.startswith("/") else "the path of a folder, relative to the workspace"
+    if parameter == "env":
+        is_fine = type(value) == "dict" and all([_is_variable(name) for name in value]) and _is_strings(value.values())
+        return None if is_fine else "a dict from the names of variables to strings"
+    if parameter == "old":
+        return None if value and type(value) == "string" else "a string that is not empty"
+    if parameter == "versions":
+        return None if version_conditions.parse(value) else version_conditions.EXPECTED
     if parameter == "exit_code":
         return None if type(value) == "int" and value in range(256) else "a number from 0 to 255"
     if parameter == "path":
         is_fine = type(value) == "string" and not value.startswith("/") and value.rstrip("/").rpartition("/")[2] not in ("", ".", "..")
         return None if is_fine else "the path of a file or folder, relative to the workspace"
-    if parameter == "content":
+    if parameter in ("content", "new"):
         return None if type(value) == "string" else "a string"
-    if parameter == "golden":
+    if parameter in ("golden", "stdout_golden"):
         return None if value == None or (value and type(value) in ("string", "Label")) else "a label"
 
     # A pattern is matched against one line at a time, and grep would take a line break for "or".
@@ -36,6 +54,19 @@ def _expected(parameter, value):
 
     # Any text contains the empty string, so that check could never fail.
     return None if _is_strings(value) and all(value) else "a list of strings, none of them empty"
+
+def _contradiction(arguments):
+    if arguments.get("fails") and arguments["exit_code"]:
+        return "it has both fails and exit_code. Remove one."
+    if arguments.get("absent") and any([arguments[check] for check in ["contains", "golden", "lacks", "matches"]]):
+        return "a file that is absent has no content to check. Remove one of the two."
+    for label in arguments.get("rebuilds", []):
+        if label in arguments.get("up_to_date", []):
+            return "{} is in both rebuilds and up_to_date. Remove one.".format(label)
+    for label in list(arguments.get("rebuilds", [])) + list(arguments.get("up_to_date", [])):
+        if "\"" in label:
+            return "{} has a double quote, which no query can spell. Rename the target.".format(label)
+    return None
 
 def step_mistake(step):
     """Checks one step.
@@ -47,7 +78,7 @@ def step_mistake(step):
         What is wrong and how to mend it, or None.
     """
     if not hasattr(step, "step_kind"):
-        return "{} is not a step. Use step.bazel, step.write, step.append, step.delete or step.file.".format(repr(step))
+        return "{} is not a step. Use one of step.{}.".format(repr(step), ", step.".join(_PARAMETERS.keys()))
     known = _PARAMETERS[step.step_kind]
     for parameter, value in step.arguments.items():
         if parameter not in known:
@@ -57,4 +88,4 @@ def step_mistake(step):
             return "{} is {}. Give {}.".format(parameter, repr(value), expected)
         if "\\x00" in repr(value).replace("\\\\", ""):
             return "{} holds a NUL character, which no argument can. Remove it.".format(parameter)
-    return None
+    return _contradiction(step.arguments)

@@ -118,6 +118,7 @@ _rc_add() {
 }
 
 # rc_find --NAME: tells whether `rc_options` has that option, and sets `rc_value` to its last value.
+# shellcheck disable=SC2034 # Only the launcher reads the value.
 rc_find() {
   local word previous='' status=1
   rc_value=''

@@ -3,7 +3,7 @@
 # Finds and stops the child's servers.
 # Needs: state, runfiles_dir.
 # Offers: servers_note_folder, servers_find, servers_bases, servers_workspace_of, servers_is_own, servers_is_running,
-#   servers_command_line_of, servers_stop.
+#   servers_command_line_of, servers_stop_one, servers_stop.
 
 servers_bases=()
 
@@ -63,14 +63,17 @@ servers_is_running() {
 }
 
 # A polite shutdown takes seconds, and saves nothing that a test needs.
-servers_stop() {
-  local base tries
-  servers_find
-  for base in "${servers_bases[@]}"; do
-    for ((tries = 0; tries < 500; tries++)); do
-      servers_is_running "$base" || break
-      kill -KILL "$(cat "$base/server/server.pid.txt" 2>/dev/null)" 2>/dev/null || true
-      sleep 0.01
-    done
+servers_stop_one() {
+  local tries
+  for ((tries = 0; tries < 500; tries++)); do
+    servers_is_running "$1" || break
+    kill -KILL "$(cat "$1/server/server.pid.txt" 2>/dev/null)" 2>/dev/null || true
+    sleep 0.01
   done
+}
+
+servers_stop() {
+  local base
+  servers_find
+  for base in "${servers_bases[@]}"; do servers_stop_one "$base"; done
 }

@@ -51,7 +51,10 @@ _reuse_clean() {
   for note in "$state"/to_clean.*; do
     call=()
     while IFS= read -r -d '' word; do call+=("$word"); done <"$note"
-    if [[ $is_running ]] && ! (cd "${call[0]}" && "$runfiles_dir/$bazel" "${call[@]:1}" clean) >/dev/null 2>&1 </dev/null; then
+    if [[ ${call[0]} == "$state"/tmp/* && ! -d ${call[0]} ]]; then
+      # Bazel restarts the server of a workspace that was deleted.
+      :
+    elif [[ $is_running ]] && ! (cd "${call[0]}" && "$runfiles_dir/$bazel" "${call[@]:1}" clean) >/dev/null 2>&1 </dev/null; then
       # The last run's rc file may be broken, or its workspace gone. A new server knows nothing either.
       servers_stop
       is_running=''

@@ -2,7 +2,7 @@
 
 # Checks what a step printed, or what a file holds.
 # Needs: steps.
-# Offers: expect_contains, expect_lacks, expect_matches, expect_file, expect_path.
+# Offers: expect_contains, expect_lacks, expect_matches, expect_file, expect_stream, expect_absent, expect_path.
 
 # The file that was read last.
 expect_path=''
@@ -48,4 +48,14 @@ expect_file() {
   expect_path=$1
   [[ -f $1 ]] || steps_fail "the file $1" "there is none"
   cat "./$1" >"$steps_logs/file"
+}
+
+# expect_stream stdout|stderr: takes the stream for the file that was read last.
+expect_stream() {
+  expect_path=$1
+  cp "$steps_logs/$1" "$steps_logs/file"
+}
+
+expect_absent() {
+  if [[ -e $1 || -L $1 ]]; then steps_fail "$1 to be absent" "it is there"; fi
 }

@@ -1,0 +1,115 @@
+import { beforeAll, expect, inject, it } from "vitest";
+import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
+import { buildFile, child, quickBazel, script, withSourceTree } from "../../harness/fixtures.js";
+import { succeeds } from "../../harness/process.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const build = (calls) => buildFile(`load("@sources//:defs.bzl", "source_tree")\n${calls}`);
+const examples = (name, attrs) => `bazel_example_tests(name = "${name}", source_tree = source_tree, ${attrs})\n`;
+const MISTAKES = {
+  none: ['under = "docs"', 't: there is no workspace under "docs"'],
+  twins: ['under = "twins"', "t: twins/a/b and twins/a_b would both be tested as t_a_b_bazel_old. Rename one."],
+  skip: ['skip = [{"workspace": "examples/plain/inner"}]', 'skip names the unknown workspace "examples/plain/inner"'],
+  runner: ['runners = {"examples/typo": "r"}', 't: runners names "examples/typo", which is no example.'],
+};
+let outcome;
+
+beforeAll(async () => {
+  workspace.reset(
+    withSourceTree(
+      toolbox,
+      {
+        "BUILD.bazel": build(
+          examples(
+            "examples",
+            'bazel_versions = ["seven", "nine"], runners = {"examples/odd": "odd.sh"}, skip = [{"workspace": "examples/group/deep", "version": ">=8"}]',
+          ) +
+            examples(
+              "real",
+              'bazel_versions = ["new"], under = "real", suite = True, runners = {"real/odd": "odd.sh"}, configs = {"loud": ["--define=suffix=!"]}, skip = [{"workspace": "real/skipped"}]',
+            ),
+        ),
+        "odd.sh": script('echo "odd in" $(ls "$BIT_WORKSPACE_DIR")\n'),
+        seven: quickBazel("7.7.1").replace("[ ! -e broken ]", "ls inner; [ ! -e broken ]"),
+        nine: quickBazel("9.0.0"),
+        "project/MODULE.bazel": "",
+        ...Object.fromEntries(
+          [
+            "examples/plain",
+            "examples/plain/inner",
+            "examples/group/deep",
+            "examples/odd",
+            "real/odd",
+            "twins/a/b",
+            "twins/a_b",
+          ].map((path) => [`project/${path}/MODULE.bazel`, ""]),
+        ),
+        ...child(
+          "project/real/untested",
+          'text(name = "hello")\nfilegroup(name = "inner", srcs = ["inner/MODULE.bazel"])\ngenrule(name = "g", srcs = [":inner"], outs = ["o"], cmd = "touch $@")',
+          { "inner/MODULE.bazel": "" },
+        ),
+        ...child("project/real/tested", 'script_test(name = "t", code = "true")'),
+        ...child("project/real/test_fails", 'script_test(name = "t", code = "false")'),
+        ...child("project/real/unbuildable", 'genrule(name = "g", outs = ["o"], cmd = "false")'),
+        ...child("project/real/skipped", "fail()"),
+        ...Object.fromEntries(
+          Object.entries(MISTAKES).map(([name, [attrs]]) => [
+            `${name}/BUILD.bazel`,
+            build(examples("t", `bazel_versions = ["old"], ${attrs}`)),
+          ]),
+        ),
+      },
+      'bazel_binaries.local(name = "seven", path = "seven")\nbazel_binaries.local(name = "nine", path = "nine")\n',
+    ),
+  );
+  outcome = await workspace.test("//:examples", "//:real");
+});
+
+it("declares a test for each outermost workspace and version", async () => {
+  const { stdout } = await succeeds(workspace.bazel("query", "tests(//:examples) + tests(//:real)"));
+  const names = ["group_deep", "odd", "plain"].flatMap((name) => [`${name}_bazel_nine`, `${name}_bazel_seven`]);
+  expect(stdout.trim().split("\n").sort()).toEqual([
+    ...names.map((name) => `//:examples_${name}`),
+    "//:real_loud_bazel_new",
+    "//:real_odd_loud_bazel_new",
+  ]);
+});
+
+it("gives an example the workspaces inside it, and its own runner if it has one", () => {
+  expect(passed(outcome("examples_plain_bazel_seven"))).toContain("\nMODULE.bazel\n");
+  expect(passed(outcome("examples_odd_bazel_nine"))).toContain("odd in MODULE.bazel");
+  expect(passed(outcome("real_odd_loud_bazel_new"))).toContain("odd in MODULE.bazel");
+});
+
+it("skips an example on the versions that skip names", () => {
+  passed(outcome("examples_group_deep_bazel_seven"));
+  expect(outcome.result.output).toMatch(/examples_group_deep_bazel_nine +SKIPPED/);
+});
+
+it("passes an example without tests if it builds, and fails one whose build or test fails", () => {
+  const suite = outcome("real_loud_bazel_new");
+  expect(junitCases(suite.xml), suite.log).toEqual([
+    "real/skipped: skipped",
+    "real/test_fails: failed",
+    "real/tested: passed",
+    "real/unbuildable: failed",
+    "real/untested: passed",
+  ]);
+  expect(caseLog(suite, "real/tested")).toContain("Executed 1 out of 1 test");
+});
+
+it("tests a new example with no other edit, and reruns only the one that was edited", async () => {
+  workspace.write({ "project/examples/added/WORKSPACE": "", "project/examples/plain/broken": "" });
+  const again = await workspace.test("//:examples");
+  passed(again("examples_added_bazel_seven"));
+  failed(again("examples_plain_bazel_seven"));
+  expect(["group_deep", "odd"].map((name) => again(`examples_${name}_bazel_seven`).cached)).toEqual([true, true]);
+});
+
+it("explains each mistake", async () => {
+  const output = await mistakesIn(workspace, Object.keys(MISTAKES));
+  for (const [, message] of Object.values(MISTAKES)) expect(output).toContain(message);
+});
