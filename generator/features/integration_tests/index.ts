@@ -7,21 +7,15 @@ import {
   bazelIntegrationTests,
   scriptTest,
 } from "./declare.js";
-import {
-  commandsRunner,
-  defaultTestRunner,
-  scenarioRunner,
-  scenarioTestRunner,
-  scriptRunner,
-  step,
-} from "./runners.js";
+import { commandsRunner, defaultTestRunner, scenarioRunner, scenarioTestRunner, scriptRunner } from "./runners.js";
 import { RUNTIME_FILES } from "./runtime.js";
-import { integrationTest, versionCheck, warmRun } from "./test-rules.js";
+import { bazelScenarioTest, step } from "./steps.js";
+import { integrationTest, skipCheck, versionCheck, warmRun } from "./test-rules.js";
 import { integrationTestUtils } from "./utils.js";
 
 const TESTS = [bazelIntegrationTest, bazelIntegrationSuite];
 const RUNNERS = [defaultTestRunner, scenarioTestRunner];
-const INTERNAL = [integrationTest, warmRun, versionCheck, commandsRunner, scenarioRunner, scriptRunner];
+const INTERNAL = [integrationTest, warmRun, versionCheck, skipCheck, commandsRunner, scenarioRunner, scriptRunner];
 
 export const integrationTests: Feature = {
   name: "integration_tests",
@@ -30,6 +24,7 @@ export const integrationTests: Feature = {
   members: [
     ...TESTS.map((definition) => ({ ...member(definition, DEFS), passesOn: TEST_ATTRIBUTES })),
     ...RUNNERS.map((definition) => ({ ...member(definition, DEFS), passesOn: RULE_ATTRIBUTES })),
+    { ...member(bazelScenarioTest, DEFS), wraps: bazelIntegrationSuite.name, passesOn: TEST_ATTRIBUTES },
     member(step, DEFS),
     member(integrationTestUtils, DEFS),
     { ...member(bazelIntegrationTests, DEFS), ...aroundTheTest("bazel_version", "bazel_binary") },
@@ -38,6 +33,7 @@ export const integrationTests: Feature = {
   ],
   files: [
     ...privateFiles("integration_tests/declare", [
+      "bazel_choice.bzl",
       "child_workspaces.bzl",
       "copy_plan.bzl",
       "declare_test.bzl",
@@ -46,7 +42,19 @@ export const integrationTests: Feature = {
       "test_environment.bzl",
       "test_inputs.bzl",
     ]),
-    ...privateFiles("integration_tests/runners", ["step_checks.bzl", "scenario_runner.sh", "script_runner.sh"]),
+    ...privateFiles("integration_tests/runners", [
+      "step_calls.bzl",
+      "step_checks.bzl",
+      "scenario_runner.sh",
+      "script_runner.sh",
+    ]),
+    ...privateFiles("integration_tests/settings", [
+      "BUILD.bazel",
+      "child_settings.bzl",
+      "matrix.bzl",
+      "skipping.bzl",
+      "version_conditions.bzl",
+    ]),
     ...RUNTIME_FILES,
     // Users name this script by its label.
     ...filesFrom("integration_tests/runners", PRIVATE, ["BUILD.bazel", "default_test_runner.sh"]),
