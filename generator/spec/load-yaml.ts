@@ -31,7 +31,9 @@ export function loadYaml(file: string): SpecSource {
       ? "Correct the JSON syntax. A comma, quote or bracket may be missing."
       : "Correct the YAML syntax. Text with special characters needs quotes.",
   }));
-  if (syntaxErrors.length > 0) throw new SpecError((isJson && firstComment(text, at)) || syntaxErrors);
+  if (syntaxErrors.length > 0) {
+    throw new SpecError(pastingDamage(text, at, isJson) || (isJson && firstComment(text, at)) || syntaxErrors);
+  }
 
   keepNumbersAsTyped(document);
   const value = toValue(document, at);
@@ -46,6 +48,25 @@ export function loadYaml(file: string): SpecSource {
     warnings: value === null ? [empty] : [],
     locate: (path, key) => at(offsetOf(document, path, key)),
   };
+}
+
+const PASTING_DAMAGE = [
+  { pattern: /^```/m, message: "this is a Markdown code fence", fix: "Remove it, and the one at the end." },
+  {
+    pattern: /\u00A0(?<=^ *(?:- )?(?:"?[\w.$-]+"?:)?\u00A0)/m,
+    message: "this is a no-break space, as a web page has them",
+    fix: "Replace each with a plain space.",
+  },
+  { pattern: /^\t/m, message: "YAML is not indented with tabs", fix: "Replace each with spaces.", isYamlOnly: true },
+];
+
+/** What copying from a page or an editor leaves, and the parser reports under other names, many times over. */
+function pastingDamage(text: string, at: At, isJson: boolean): Problem[] | undefined {
+  for (const { pattern, message, fix, isYamlOnly } of PASTING_DAMAGE) {
+    const offset = isJson && isYamlOnly ? -1 : text.search(pattern);
+    if (offset >= 0) return [{ location: at(offset), message, fix }];
+  }
+  return undefined;
 }
 
 /** YAML reads a JavaScript comment as text, and then stumbles over all that follows it. */

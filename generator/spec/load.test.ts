@@ -139,3 +139,12 @@ describe("YAML and JSON", () => {
     expect(process.cpuUsage(before).user / 1000).toBeLessThan(5000);
   });
 });
+
+it.each([
+  ["s.json", '```json\n{"features": []}\n```\n', "1:1 this is a Markdown code fence"],
+  ["s.yaml", "```yaml\nfeatures: []\n```\n", "1:1 this is a Markdown code fence"],
+  ["s.yaml", "module:\n  name:\u00A0acme\n  version: 1.0.0\n", "2:8 this is a no-break space"],
+  ["s.yaml", "module:\n\tname: acme\n\tversion: 1.0.0\n", "2:1 YAML is not indented with tabs"],
+])("names what pasting did to %s: %j", async (name, text, expected) => {
+  expect(await mistakesIn({ [name]: text })).toEqual([expect.stringContaining(`${name}:${expected}`)]);
+});
