@@ -139,6 +139,20 @@ describe("parameters that came after the release", () => {
     );
   });
 
+  it("leave a new macro that needs today's rule to say so when it is called", async () => {
+    const output = await outputOf(ejectedByRelease(RULE));
+    expect(output(`${PRIVATE}/example_tests/bazel_example_tests.bzl`)).toContain(
+      "bazel_example_tests is not available",
+    );
+    expect(output(`${PRIVATE}/release_test/bazel_release_test.bzl`)).not.toContain("is not available");
+  });
+
+  it("reach the record of the release's step only when they are set", async () => {
+    const step = (await outputOf(ejectedByRelease("integration_tests/step.bzl.hbs")))(`${TESTS}/runners/step.bzl`);
+    expect(step).toContain('if fails != None:\n        kwargs["fails"] = fails');
+    expect(step).not.toContain("fails = fails");
+  });
+
   it("cannot be given a default there", async () => {
     const spec = "templates: t\ndefaults: {bazel_integration_test: {share_work: false}}";
     expect(await mistakesIn({ "s.yaml": spec, ...ejectedByRelease(RULE) })).toEqual([
@@ -200,6 +214,13 @@ describe("a spec written for the release", () => {
     });
     expect(output(`private/${name}.bzl`)).toContain(`def ${name}(name, own = 7)`);
     expect(output(`docs/${name}.md`)).toContain("Mine.");
+  });
+
+  it("is told that the built-in of that name is left out", async () => {
+    const spec = "templates: t\nrules: [{kind: macro, name: git_archive, implementation: a.hbs}]";
+    expect(await warningsAbout({ "s.yaml": spec, "t/a.hbs": '{{def "git_archive"}}\n    pass\n' })).toEqual([
+      "the ruleset now has a git_archive of its own, which is left out in favour of this one | To have both, rename yours.",
+    ]);
   });
 
   it("may still not take a name that the release had", async () => {

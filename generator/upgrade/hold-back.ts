@@ -6,7 +6,7 @@ import { groupLedBy } from "./groups.js";
 import { releasedTextOf } from "./overrides.js";
 import { RELEASED } from "./released.js";
 import { releasedNameOf } from "./successors.js";
-import { namesOffered, namesUsed } from "./vocabulary.js";
+import { keywordsPassedTo, namesOffered, namesUsed } from "./vocabulary.js";
 
 /** A file of the ruleset, and the name of its template. */
 export interface Part {
@@ -68,13 +68,24 @@ export class HoldBack {
       const loaded = module === undefined ? this.byPath.get(path) : undefined;
       if (!loaded) continue;
       const [above, below] = [this.released.get(loader.name), this.released.get(loaded.name)];
-      const misses = () => this.lacksAnyOf(loaded, [...symbols.values(), ...namesUsed(text)]);
+      const misses = () =>
+        this.lacksAnyOf(loaded, [...symbols.values(), ...namesUsed(text)]) ||
+        this.cannotPassOn(loaded, keywordsPassedTo([...symbols.keys()], text));
       const isProtocol = groupLedBy(loaded.name) !== undefined && !loaded.member?.exportedFrom.length;
       const unusable = this.unusable.get(loaded.name);
       if (unusable) this.hold(loader.name, unusable);
       else if (below && !above && (isProtocol || misses())) this.hold(loader.name, below);
       else if (above && !below && releasedNameOf(loaded.name) && misses()) this.hold(loaded.name, above);
     }
+  }
+
+  /** Whether a macro would hand one of `keywords`, in its `**kwargs`, to a rule of the release that lacks it. */
+  private cannotPassOn({ name, member }: Part, keywords: readonly string[]): boolean {
+    const macro = member?.definition;
+    if (macro?.kind !== "macro" || !this.cutOff.has(name)) return false;
+    const passedOn = keywords.filter((keyword) => !macro.attrs?.[keyword]);
+    const isHeldRule = (part: Part) => part.member?.definition.kind === "rule" && this.cutOff.has(part.name);
+    return [...this.byPath.values()].some((part) => isHeldRule(part) && this.lacksAnyOf(part, passedOn));
   }
 
   /** Whether a file lacks one of `names` that its other version has. */

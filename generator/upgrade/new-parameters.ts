@@ -69,11 +69,15 @@ export function fitNewParameters(fitting: Fitting): Fitted {
       const known = before?.[parameter];
       const fate = known ? "named" : fateOf(parameter, name, fitting);
       if (fate !== "removed") attrs[parameter] = known && isCutOff ? known : attr;
-      if (fate === "moved") prelude.push(`kwargs[${starlark(parameter)}] = ${parameter}`);
-      if (fate !== "refused") continue;
+      if (fate === "named" || fate === "removed") continue;
+      fitted.text = fitted.text.replace(helperCall("forward", name), `$1 "${parameter}"$2`);
+      if (fate === "moved") {
+        const move = `kwargs[${starlark(parameter)}] = ${parameter}`;
+        prelude.push(...(definition.kind === "struct" ? [`if ${parameter} != None:`, `    ${move}`] : [move]));
+        continue;
+      }
       const unset = starlark([...new Set([null, attr.default ?? null])]).replaceAll("{{", "\\{{");
       prelude.push(`if ${parameter} not in ${unset}:`, `    ${refusal(`${owner}'s ${parameter}`, cause)}`);
-      fitted.text = fitted.text.replace(helperCall("forward", name), `$1 "${parameter}"$2`);
       fitted.refused.push(`${owner}.${parameter}`);
     }
     signature.attrs = attrs;
@@ -113,10 +117,13 @@ function fateOf(parameter: string, name: string, fitting: Fitting): Fate {
   const receiver = isCutOff ? undefined : receiverOf(parameter, name, builtInText);
   const reaches = (pattern: RegExp) =>
     receiver !== undefined && [...code.matchAll(pattern)].some(({ index }) => calleeAt(code, index) === receiver);
-  if (reaches(forward)) return "named";
+  // A step records its arguments, and one that is not set must stay out of that record.
+  const isRecord = fitting.definition.kind === "struct" && fitting.definition.functions?.[name]?.kwargs !== undefined;
+  if (reaches(forward)) return isRecord ? "moved" : "named";
   // Without `{{def}}`, the generated function gives every parameter to `_NAME_impl`, whose `**kwargs` takes the rest.
-  if (reaches(/\*\*kwargs\b/g)) return body === undefined ? "named" : "moved";
-  return body === undefined ? "removed" : "refused";
+  const isPassedOn = reaches(/\*\*kwargs\b/g);
+  if (body === undefined) return isPassedOn && !isRecord ? "named" : "removed";
+  return isPassedOn ? "moved" : "refused";
 }
 
 /** The function that today's template hands a parameter to, unchanged. */

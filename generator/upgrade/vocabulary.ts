@@ -15,15 +15,20 @@ export function namesUsed(text: string): string[] {
   return [/(?<=[\w)\]]\.)\w+/g, KEYWORD_ARGUMENT].flatMap((pattern) => code.match(pattern) ?? []);
 }
 
+export function keywordsPassedTo(callees: readonly string[], text: string): string[] {
+  const code = codeOf(text);
+  return [...code.matchAll(KEYWORD_ARGUMENT)].flatMap(({ 0: name, index }) =>
+    callees.includes(calleeAt(code, index) ?? "") ? name : [],
+  );
+}
+
 /** A file's globals, parameters, attributes, and the fields of its structs and providers. */
 export function namesOffered(text: string, definition?: Definition): Set<string> {
   const code = codeOf(text);
   const within = (pattern: RegExp, names: RegExp) => (code.match(pattern) ?? []).join("\n").match(names) ?? [];
   const parameters = within(/^def \w+\([\s\S]*?\):$/gm, /(?<=[(,]\s*)\w+/g);
   const providerFields = within(/\bprovider\([\s\S]*?\)$/gm, /(?<=")\w+(?="\s*[:,\]])/g);
-  const fields = [...code.matchAll(KEYWORD_ARGUMENT)].flatMap(({ 0: name, index }) =>
-    calleeAt(code, index) === "struct" ? name : [],
-  );
+  const fields = keywordsPassedTo(["struct"], text);
   const declared = (definition ? signaturesOf(definition) : []).flatMap(({ name, signature }) => [
     ...name.split("."),
     ...Object.keys(signature.attrs ?? {}),

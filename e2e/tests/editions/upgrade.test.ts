@@ -24,6 +24,7 @@ const REPOSITORIES = `
 
 const TARGETS = `
   commands(name = "passes", bazel_cmds = ["query //:hello"], cache = "@downloads")
+  bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":steps_runner", workspace_path = "child")
   commands(name = "fails", bazel_cmds = ["query //:missing"])
   scenario(name = "steps", steps = [step.write("a", "text"), step.file("a", contains = ["text"])])
   scenario(name = "wrong_step", steps = [step.write("a", "text"), step.file("a", lacks = ["text"])])
@@ -43,6 +44,10 @@ async function useEdition(name, templates) {
       "MODULE.bazel": moduleFile({ ...toolbox, ruleset }, ...rules, REPOSITORIES),
       "BUILD.bazel": buildFile(TARGETS),
       "later/BUILD.bazel": buildFile('commands(name = "later", bazel_cmds = ["version"], share_work = False)'),
+      "new_step/BUILD.bazel": buildFile(
+        'scenario(name = "t", steps = [step.bazel("query //:missing", fails = True)], workspace_path = "child")',
+      ),
+      ...child("new_step/child"),
       "edit.patch": "--- note\n+++ note\n@@ -1 +1 @@\n-before\n+after\n",
       "script.sh": script('grep -x after "$RUNFILES_DIR"/*patched/note'),
       "runner.sh": script("[[ -f $BIT_WORKSPACE_DIR/note ]]"),
@@ -54,8 +59,8 @@ async function useEdition(name, templates) {
 }
 
 async function expectRightVerdicts() {
-  const outcome = await workspace.test("passes", "fails", "steps", "wrong_step", "script", "suite");
-  for (const name of ["passes", "steps", "script"]) passed(outcome(name));
+  const outcome = await workspace.test("passes", "fails", "steps", "wrong_step", "script", "suite", "many_bazel_old");
+  for (const name of ["passes", "steps", "script", "many_bazel_old"]) passed(outcome(name));
   expect(failed(outcome("fails"))).toContain("no such target");
   expect(failed(outcome("wrong_step"))).toContain("to lack 'text'");
   expect(junitCases(outcome("suite").xml)).toEqual(["one: passed", "two: failed"]);
@@ -84,6 +89,19 @@ it("works with some of them, one edited, among today's", async () => {
     ),
   });
   await expectRightVerdicts();
+  passed((await workspace.test("//new_step:t"))("//new_step:t"));
   const tagged = await succeeds(workspace.bazel("query", "attr(tags, acme, attr(share_work, 0, //later:all))"));
   expect(tagged.stdout).toBe("//later:later\n");
+});
+
+it("works with the release's rule and helpers below today's macros and runners", async () => {
+  const inner = ["integration_test", "entry_script", "child_workspaces", "copy_plan", "version_check"];
+  await useEdition(
+    "inner",
+    ejectedByRelease(
+      ...inner.map((name) => `integration_tests/${name}.bzl.hbs`),
+      ...RELEASED_STARLARK.filter((name) => name.startsWith("shared/")),
+    ),
+  );
+  await expectRightVerdicts();
 });
