@@ -4,13 +4,18 @@ import { closeToolbox, openToolbox } from "../harness/toolbox.js";
 import { Workspace } from "../harness/workspace.js";
 import { extraction, largeChild, trivialSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
+import { javaMethods } from "./java-methods.js";
 import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
+import { exampleAnalysis, scenarioSpeed } from "./one-call.js";
 import { realRulesetSpeed, toolchainSpeed } from "./real-ruleset.js";
 
 const BENCHMARKS = new Map([
   ["real", realRulesetSpeed],
   ["toolchain", toolchainSpeed],
   ["trivial", trivialSpeed],
+  ["scenarios", scenarioSpeed],
+  ["java", javaMethods],
+  ["examples", exampleAnalysis],
   ["large-child", largeChild],
   ["extraction", extraction],
   ["staging", staging],

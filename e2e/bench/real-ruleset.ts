@@ -12,6 +12,8 @@ import { EXAMPLES, realRuleset, sdkArchive } from "../harness/real-ruleset.js";
 import { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, printTable, testOnce, withServerMemory } from "./measure.js";
 
+const COMMON = 'bazel_version = "new", source_tree = "@sources", test_runner = ":runner"';
+
 function declare(workspace: Workspace, project: ReturnType<typeof realRuleset>): void {
   const { toolbox } = workspace;
   workspace.reset(
@@ -22,9 +24,8 @@ function declare(workspace: Workspace, project: ReturnType<typeof realRuleset>):
       [sh_test(name = "plain_" + e, srcs = ["plain.sh"], args = [e], data = ["@sources"], tags = ["exclusive"]) for e in EXAMPLES]
 
       default_test_runner(name = "runner", bazel_cmds = ["test //..."])
-      COMMON = dict(bazel_version = "new", source_tree = "@sources", test_runner = ":runner")
-      [bazel_integration_test(name = name, workspace_path = "examples/one", **COMMON) for name in ["one", "incremental"]]
-      bazel_integration_suite(name = "suite", workspace_paths = ["examples/" + e for e in EXAMPLES], **COMMON)
+      [bazel_integration_test(name = name, workspace_path = "examples/one", ${COMMON}) for name in ["one", "incremental"]]
+      bazel_integration_suite(name = "suite", workspace_paths = ["examples/" + e for e in EXAMPLES], ${COMMON})
     `),
       "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/examples/"$1" && ${toolbox.bazel} test //...\n`,
       ...below("project", project),

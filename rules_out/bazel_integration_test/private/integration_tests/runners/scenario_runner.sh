@@ -50,7 +50,7 @@ skip_unless_version() {
   versions_hold "$1" || steps_skip "it is for the versions ${1#name:}, and this is Bazel $BIT_CHILD_VERSION"
 }
 
-state=$BIT_STAGING_DIR runfiles_dir=$RUNFILES_DIR
+state=$BIT_STAGING_DIR runfiles_dir=${RUNFILES_DIR-}
 step_titles=() golden_files=() golden_sources=()
 for argument in "$@"; do echo "WARNING: a scenario takes no arguments, and ignores '$argument'." >&2; done
 configure
