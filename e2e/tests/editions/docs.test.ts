@@ -1,0 +1,69 @@
+/** The README and the guide, followed as they are written, in a ruleset whose examples depend on it. */
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { beforeAll, expect, inject, it } from "vitest";
+import { shell } from "../../../generator/render/quote.js";
+import { failed, junitCases, passed } from "../../harness/expectations.js";
+import { CHECKOUT, codeBlocks, writeFiles } from "../../harness/files.js";
+import { mirrorFiles, PACKAGE } from "../../harness/fixtures.js";
+import { run, succeeds } from "../../harness/process.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const mirror = join(toolbox.scratch, "mirror");
+const fromMirror = `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(mirror)}`;
+const readme = join(CHECKOUT, "README.md");
+const guide = join(CHECKOUT, "docs/guide.md");
+
+function inShell(commands) {
+  const env = { PATH: `${workspace.path("../bin")}:${process.env.PATH}` };
+  return succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
+}
+
+beforeAll(() => {
+  const [module, build] = codeBlocks(readme, "starlark");
+  writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));
+  cpSync(join(CHECKOUT, "e2e/examples/greeting"), workspace.reset({}).root, { recursive: true });
+  workspace.write({ ".bazelignore": "", "tests/BUILD.bazel": build }).append("MODULE.bazel", module);
+  writeFiles(workspace.path(".."), {
+    "bazel-rulegen/rules_out": { link: toolbox.ruleset },
+    "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
+  });
+});
+
+it("runs the quick start", async () => {
+  const { stdout } = await inShell(codeBlocks(readme, "sh").find((block) => block.includes("bazel test")));
+  expect(stdout).toMatch(/\/\/tests:examples_simple_bazel_7_7_1 .*PASSED/);
+  expect(stdout).toContain("2 tests pass");
+  expect(workspace.read("bazel-testlogs/tests/examples_simple_bazel_7_7_1/test.log")).toContain("//:hello up-to-date");
+});
+
+it("runs the guide's examples", async () => {
+  const macros = [
+    "bazel_integration_test",
+    "bazel_release_test",
+    "bazel_scenario_test",
+    "default_test_runner",
+    "git_archive",
+    "step",
+  ];
+  const load = `load("${PACKAGE}:defs.bzl", "${macros.join('", "')}")\n`;
+  workspace.write({
+    "tests/BUILD.bazel": load + workspace.read("tests/BUILD.bazel") + codeBlocks(guide, "starlark").join("\n"),
+  });
+  expect(failed((await workspace.test(fromMirror, "//tests:release_test"))("//tests:release_test"))).toContain(
+    "dev dependency",
+  );
+
+  await inShell(codeBlocks(guide, "sh").join(""));
+  const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_7_7_1"].map(
+    (name) => `//tests:${name}`,
+  );
+  const skipped = "//tests:matrix_simple_no_autoloads_bazel_7_7_1";
+  const outcome = await workspace.test(fromMirror, "--skip_incompatible_explicit_targets", ...tests, skipped);
+  for (const label of tests) passed(outcome(label));
+  expect(junitCases(outcome(tests[0]).xml)).toEqual(["rejects_nobody: passed", "rebuilds_only_what_changed: passed"]);
+  expect(outcome.result.output).toMatch(new RegExp(`${skipped} +SKIPPED`));
+});
