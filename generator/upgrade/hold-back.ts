@@ -1,12 +1,11 @@
 /** Finds the built-in templates that cannot be today's, because an override of the release's needs the release's. */
-import { loadsOf } from "../render/labels.js";
 import type { Member } from "../spec/ruleset.js";
 import { builtInTemplates } from "../spec/templates.js";
 import { groupLedBy } from "./groups.js";
 import { releasedTextOf } from "./overrides.js";
 import { RELEASED } from "./released.js";
 import { releasedNameOf } from "./successors.js";
-import { keywordsPassedTo, namesOffered, namesUsed } from "./vocabulary.js";
+import { keywordsPassedTo, loadsIn, namesOffered, namesUsed } from "./vocabulary.js";
 
 /** A file of the ruleset, and the name of its template. */
 export interface Part {
@@ -64,8 +63,8 @@ export class HoldBack {
 
   private fitLoads(loader: Part): void {
     const text = this.textOf(loader.name);
-    for (const { module, path, symbols } of loadsOf(loader.path, text)) {
-      const loaded = module === undefined ? this.byPath.get(path) : undefined;
+    for (const { path, symbols } of loadsIn(loader.path, text)) {
+      const loaded = this.byPath.get(path);
       if (!loaded) continue;
       const [above, below] = [this.released.get(loader.name), this.released.get(loaded.name)];
       const misses = () =>

@@ -1,12 +1,28 @@
 /** The names by which Starlark files reach into each other. It reads templates, which no Starlark parser takes. */
-import { withoutDocstrings } from "../render/labels.js";
+import { join } from "node:path/posix";
+import { packageOf } from "../render/labels.js";
 import { signaturesOf } from "../spec/signatures.js";
 import type { Definition } from "../spec/types.js";
 
 const KEYWORD_ARGUMENT = /(?<=[(,]\s*)\w+(?= *=[^=])/g;
 
 export function codeOf(text: string): string {
-  return withoutDocstrings(text).replace(/(^|\s)# .*/g, "$1");
+  return text.replace(/"""[\s\S]*?"""/g, "").replace(/(^|\s)# .*/g, "$1");
+}
+
+export interface TemplateLoad {
+  path: string;
+  /** For each name that it binds, the name in that file. */
+  symbols: ReadonlyMap<string, string>;
+}
+
+/** What the template of the file at `path` loads from the ruleset itself. */
+export function loadsIn(path: string, text: string): TemplateLoad[] {
+  const loads = codeOf(text).matchAll(/^load\(\s*["'](?:\/\/([^:"']*))?:([^"']+)["']([^)]*)/gm);
+  return [...loads].map(([, folder = packageOf(path), file = "", rest = ""]) => {
+    const bound = [...rest.matchAll(/(?:(\w+)\s*=\s*)?["'](\w+)["']/g)];
+    return { path: join(folder, file), symbols: new Map(bound.map(([, alias, name = ""]) => [alias ?? name, name])) };
+  });
 }
 
 /** The fields that a file reads and the keywords that it passes. */
