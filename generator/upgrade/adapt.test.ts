@@ -61,7 +61,7 @@ describe("a template that the release ejected", () => {
       "runners/script_runner",
     ];
     for (const script of scripts) expect(files.get(`${TESTS}/${script}.sh`)?.content).not.toContain("$bit_runtime");
-    const released = [...files].filter(([, { content }]) => /private:(?!default_test_runner\.sh)/.test(content));
+    const released = [...files].filter(([, { content }]) => /_test\/private:(?!default_test_runner\.sh)/.test(content));
     expect(released.map(([path]) => path)).toEqual([]);
   });
 

@@ -2,6 +2,7 @@
 import { basename, join } from "node:path/posix";
 import { LIBRARIES, PRIVATE } from "../features/feature.js";
 import { FEATURES } from "../features/index.js";
+import { isStarlark } from "../render/files.js";
 import { labelOf, packageOf } from "../render/labels.js";
 import type { Definition } from "../spec/types.js";
 import { RELEASED } from "./released.js";
@@ -44,8 +45,10 @@ function movedTo(path: string): string | undefined {
 
 const FULL_NAME = new RegExp(`${PRIVATE}([:/])(\\w+(?:\\.\\w+)?)(?![\\w/:-])`, "g");
 // Elsewhere in a .bzl file, ":name" means a target in the package of the macro's caller.
-const SHORT_LABEL = /(\b(?:load\(|Label\(|default *=(?= *["']:))\s*(["'])):?([\w.-]+)(?=\2)/g;
-const SHORT_LABEL_IN_BUILD = /((["']))(?::|(?=\w+\.\w+\2))([\w.-]+)(?=\2)/g;
+const IN_BZL = /(\b(?:load\(|Label\(|default *=(?= *["']:))\s*)(["']):?([\w.-]+)\2/;
+const IN_BUILD = /()(["'])(?::|(?=\w+\.\w+\2))([\w.-]+)\2/;
+// A string may hold the text of another repository's file, with loads of its own.
+const STRING_OR_COMMENT = /"""[\s\S]*?"""|'{3}[\s\S]*?'{3}|"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|(?<![{~])#.*/;
 
 /** Without `move`, only labels and paths that are written in full change. */
 export function relocate(text: string, move?: Move): string {
@@ -55,14 +58,16 @@ export function relocate(text: string, move?: Move): string {
     if (!path || (separator === "/" && !name.includes("."))) return written;
     return `${packageOf(path)}${separator}${basename(path)}`;
   });
-  if (!move) return inFull;
+  if (!move || !isStarlark(move.to)) return inFull;
 
   const [from, to] = [packageOf(move.from), packageOf(move.to)];
-  const pattern = basename(move.to) === "BUILD.bazel" ? SHORT_LABEL_IN_BUILD : SHORT_LABEL;
-  return inFull.replace(pattern, (written, opening: string, _quote, name: string) => {
+  const shortLabel = move.to.endsWith(".bzl") ? IN_BZL : IN_BUILD;
+  const pattern = new RegExp(`${shortLabel.source}|${STRING_OR_COMMENT.source}`, "g");
+  return inFull.replace(pattern, (written, opening?: string, quote?: string, name?: string) => {
+    if (name === undefined) return written;
     // What the release did not have is the user's, and has stayed where it was.
     const path = movedTo(join(from, name)) ?? join(from, name);
-    return path === join(to, name) ? written : `${opening}${labelOf(path)}`;
+    return path === join(to, name) ? written : `${opening}${quote}${labelOf(path)}${quote}`;
   });
 }
 
