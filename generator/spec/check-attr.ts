@@ -1,3 +1,4 @@
+import { reservedAttributes } from "../features/common-attributes.js";
 import { ATTR_OPTIONS } from "./builders.js";
 import { checkIdentifier, type Objection } from "./names.js";
 import type { Finding, SpecPath } from "./source.js";
@@ -52,17 +53,6 @@ export function checkDefault({ type, values }: Attr, value: Value): Objection {
   return undefined;
 }
 
-const COMMON = `name visibility deprecation tags testonly features compatible_with restricted_to target_compatible_with
-  exec_compatible_with exec_properties toolchains transitive_configs applicable_licenses package_metadata aspect_hints`;
-
-/** The attributes that Bazel adds by itself. */
-function builtInAttrs(owner: Definition): string[] {
-  if (owner.kind === "repository_rule") return ["name", "repo_mapping"];
-  if (owner.kind !== "rule") return owner.kind === "module_extension" ? [] : ["kwargs"];
-  const extra = owner.test ? " args size timeout flaky shard_count local" : owner.executable ? " args" : "";
-  return (COMMON + extra).split(/\s+/);
-}
-
 export function checkAttr(owner: Definition, name: string, attr: Attr, path: SpecPath): Finding[] {
   const findings: Finding[] = [];
   const report = (at: SpecPath, objection: Objection, key = false) =>
@@ -70,7 +60,7 @@ export function checkAttr(owner: Definition, name: string, attr: Attr, path: Spe
   const isParameter = owner.kind === "macro" || owner.kind === "struct";
 
   report([], checkIdentifier(name), true);
-  if (builtInAttrs(owner).includes(name)) {
+  if (isParameter ? name === "kwargs" : reservedAttributes(owner).includes(name)) {
     report([], { message: `${show(name)} is built in`, fix: "Remove it, or choose another name." }, true);
   }
   if (attr.type === "any" && !isParameter) {
