@@ -20,26 +20,23 @@ export function functionsOf(definition: Definition): Map<string, StarlarkFunctio
   return new Map(functions.map(([name, signature]) => [name, { symbol: `_${name}`, signature }]));
 }
 
-/** `written` names the functions whose bodies the template gave. Returns the code and the symbols that it expects. */
-export function declare(definition: Definition, written: ReadonlySet<string>): { code: string; expects: string[] } {
+/** `written` names the functions whose bodies the template gave. */
+export function declare(definition: Definition, written: ReadonlySet<string>): string {
   const forwarded = [...functionsOf(definition)].filter(([name]) => !written.has(name));
   const blocks = forwarded.map(([name, { symbol, signature }]) =>
     forwardingFunction(symbol, signature, `_${name}_impl`),
   );
-  const expects = forwarded.map(([name]) => `_${name}_impl`);
 
   if (definition.kind === "struct") {
     const constants = Object.keys(definition.constants ?? {});
     const fields = [...constants, ...Object.keys(definition.functions ?? {})].map((name) => [name, `_${name}`]);
     blocks.push(`${definition.name} = ${call("struct", Object.fromEntries(fields))}`);
-    expects.push(...constants.map((name) => `_${name}`));
   } else if (definition.kind !== "macro") {
     const implementation = `_${definition.name}_impl`;
     const rest = argumentsOf(definition);
     blocks.push(`${definition.name} = ${call(definition.kind, { implementation, doc: docOf(definition), ...rest })}`);
-    expects.push(implementation);
   }
-  return { code: blocks.join("\n\n"), expects };
+  return blocks.join("\n\n");
 }
 
 function argumentsOf(definition: Exclude<Definition, { kind: "macro" | "struct" }>): Arguments {

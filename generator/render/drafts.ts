@@ -26,7 +26,10 @@ export class Drafts {
     this.claims.set(path.toLowerCase(), claim);
     for (const folder of folders)
       this.claims.set(folder, { isFolder: true, origin: claim.origin ?? this.claims.get(folder)?.origin });
-    const { template, partials, mode = REGULAR } = claim;
-    this.files.set(path, { content: withBanner(path, content, template), mode, template, partials });
+    const { template, partials, traces, mode = REGULAR } = claim;
+    const whole = withBanner(path, content, template);
+    const bannerLength = whole.length - content.length;
+    const declaration = claim.declaration && { ...claim.declaration, at: claim.declaration.at + bannerLength };
+    this.files.set(path, { content: whole, mode, template, partials, traces, declaration });
   }
 }

@@ -5,6 +5,7 @@ import { show, suggest } from "../spec/suggest.js";
 import type { Template, Templates } from "../spec/templates.js";
 import type { Value } from "../spec/types.js";
 import { markdown, markdownCode, shell, starlark } from "./quote.js";
+import type { Tracer } from "./trace.js";
 import { type Position, VariableCheck } from "./variable-check.js";
 
 export type Helpers = Record<string, (...values: never[]) => unknown>;
@@ -37,7 +38,11 @@ const handlebars = Handlebars.create();
 const compiledTemplates = new WeakMap<Template, { syntax: hbs.AST.Program; run: HandlebarsTemplateDelegate }>();
 
 export class Engine {
-  constructor(private readonly templates: Templates) {}
+  /** With a `tracer`, the output carries its marks. */
+  constructor(
+    private readonly templates: Templates,
+    private readonly tracer?: Tracer,
+  ) {}
 
   /** Throws a `SpecError` with every unknown variable, or else the first other mistake. `used` gains the partials. */
   render(
@@ -48,7 +53,7 @@ export class Engine {
     including: readonly Template[] = [],
   ): string {
     const helpers = { ...QUOTING_HELPERS, ...ownHelpers };
-    const { syntax, run } = compile(template);
+    const { syntax, run } = this.tracer ? compileMarked(template, this.tracer) : compile(template);
     const partials: Record<string, HandlebarsTemplateDelegate> = {};
     const problems: Problem[] = [];
     const report = (at: Position, message: string, fix: string) => problems.push(problemAt(template, at, message, fix));
@@ -94,6 +99,12 @@ function compile(template: Template) {
     compiledTemplates.set(template, compiled);
   }
   return compiled;
+}
+
+function compileMarked(template: Template, tracer: Tracer) {
+  const marked = handlebars.parseWithoutProcessing(template.text);
+  tracer.mark(template, marked);
+  return { syntax: compile(template).syntax, run: handlebars.compile(marked, OPTIONS) };
 }
 
 /** Hides Handlebars' trailing options argument from the helpers, and locates their errors. */

@@ -1,5 +1,6 @@
 import { basename } from "node:path/posix";
 import type { Template } from "../spec/templates.js";
+import type { Trace } from "./trace.js";
 
 export interface OutputFile {
   content: string;
@@ -13,6 +14,10 @@ export type OutputFiles = ReadonlyMap<string, OutputFile>;
 export interface Draft extends OutputFile {
   template?: Template;
   partials?: ReadonlySet<Template>;
+  /** One for each template that was expanded into it. Each renders again, so it is called only for a mistake. */
+  traces?: readonly (() => Trace)[];
+  /** The definition that the spec adds below the template's text, and the offset where that starts. */
+  declaration?: { name: string; at: number };
 }
 
 export const REGULAR = 0o644;

@@ -2,8 +2,9 @@
 import { basename } from "node:path/posix";
 import { call } from "./declarations.js";
 import type { Draft } from "./files.js";
-import { type Load, labelOf, loadsOf, packageOf } from "./labels.js";
+import { type Load, labelOf, packageOf } from "./labels.js";
 import { starlark } from "./quote.js";
+import { loadsOf } from "./typed/sources.js";
 
 export const BUILD_FILE = "BUILD.bazel";
 
@@ -30,7 +31,7 @@ export function buildFiles(
   for (const [name, files] of packages) {
     const libraries = files
       .filter(([path]) => path.endsWith(".bzl"))
-      .map(([path, { content }]) => library(path, content, publicFiles.has(path)));
+      .map(([path, draft]) => library(path, draft, publicFiles.has(path)));
     const exported = files.map(([path]) => (name ? path.slice(name.length + 1) : path));
     const blocks = [
       libraries.length > 0 ? 'load("@bazel_skylib//:bzl_library.bzl", "bzl_library")' : "",
@@ -47,8 +48,8 @@ export function libraryLabel(path: string): string {
   return labelOf(path).replace(/\.bzl$/, "");
 }
 
-function library(path: string, content: string, isPublic: boolean): string {
-  const loads = loadsOf(path, content);
+function library(path: string, draft: Draft, isPublic: boolean): string {
+  const loads = loadsOf(path, draft);
   const deps = [...new Set(loads.flatMap(libraryBehind))];
   const builtIn = loads.some((load) => load.module === "bazel_tools") ? ["@bazel_tools//tools:bzl_srcs"] : [];
   return call("bzl_library", {

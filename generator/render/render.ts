@@ -4,22 +4,27 @@ import { LIBRARIES, LOADED_FROM_OUTSIDE, SCAFFOLD, STANDARD_MODULES } from "../f
 import type { Member, Requested, Ruleset } from "../spec/ruleset.js";
 import type { Template } from "../spec/templates.js";
 import type { FileSpec } from "../spec/types.js";
-import { checkDefined, checkLoads, checkNotDeclared, checkTargetNames } from "./checks.js";
 import { functionHelpers, rulesetHelpers, templateContext } from "./context.js";
 import { declare } from "./declarations.js";
 import { Drafts } from "./drafts.js";
 import { Engine, type Helpers } from "./engine.js";
 import { exportsByFile, moduleFile, reExports } from "./entry-points.js";
-import { type Draft, EXECUTABLE, isStarlark, REGULAR, sortedByPath } from "./files.js";
-import { loadsOf, packageOf } from "./labels.js";
+import { type Draft, EXECUTABLE, REGULAR, sortedByPath } from "./files.js";
+import { packageOf } from "./labels.js";
 import { BUILD_FILE, buildFiles } from "./packages.js";
 import { docstring } from "./quote.js";
 import { referencePages } from "./reference.js";
+import { checkTargetNames } from "./target-names.js";
+import { Tracer } from "./trace.js";
+import { checkImplementations } from "./typed/implementations.js";
+import { checkLoads } from "./typed/loads.js";
+import { checkNames } from "./typed/names.js";
+import { fromTemplates, loadsOf, sourcesOf } from "./typed/sources.js";
 
 export interface Rendered {
   drafts: ReadonlyMap<string, Draft>;
   problems: Problem[];
-  /** Loads that Bazel could not resolve. */
+  /** Loads that Bazel could not resolve. They count only where there is no other problem. */
   loadProblems: Problem[];
 }
 
@@ -30,15 +35,20 @@ export function render(ruleset: Ruleset): Rendered {
   const engine = new Engine(ruleset.templates);
   const context = templateContext(ruleset);
   const helpers = rulesetHelpers(ruleset);
-  const fragments = new Map<string, { content: string; template: Template }>();
+  const fragments = new Map<string, Omit<Draft, "mode">>();
 
   function expand(name: string, locals: object = {}, ownHelpers: Helpers = {}) {
     const template = ruleset.templates.get(name);
     if (!template) throw new Error(`the template ${name} is missing from this installation`);
     try {
       const partials = new Set<Template>();
-      const content = engine.render(template, { ...context, ...locals }, { ...helpers, ...ownHelpers }, partials);
-      return { template, partials, content };
+      const run = (on: Engine) =>
+        on.render(template, { ...context, ...locals }, { ...helpers, ...ownHelpers }, partials);
+      const trace = () => {
+        const tracer = new Tracer();
+        return tracer.read(run(new Engine(ruleset.templates, tracer)));
+      };
+      return { template, partials, content: run(engine), traces: [trace] };
     } catch (error) {
       if (!(error instanceof SpecError)) throw error;
       problems.push(...error.problems);
@@ -60,13 +70,12 @@ export function render(ruleset: Ruleset): Rendered {
       functionHelpers(definition, written),
     );
     if (!expanded) return;
-    const { template, partials, content } = expanded;
-    const { code, expects } = declare(definition, written);
-    problems.push(...expects.flatMap((symbol) => checkDefined(symbol, content, template, definition.name)));
-    problems.push(...checkNotDeclared(definition.name, template));
+    const { content } = expanded;
     const hasDocstring = /^(\s|#.*\n)*"""/.test(content);
     const heading = hasDocstring ? "" : `${docstring(`Defines \`${definition.name}\`.`)}\n\n`;
-    drafts.add(path, `${heading}${content.trimEnd()}\n\n${code}\n`, { template, partials, origin });
+    const behaviour = `${heading}${content.trimEnd()}\n\n`;
+    const declaration = { name: definition.name, at: behaviour.length };
+    drafts.add(path, `${behaviour}${declare(definition, written)}\n`, { ...expanded, declaration, origin });
   }
 
   const exported = exportsByFile(ruleset.members);
@@ -78,14 +87,18 @@ export function render(ruleset: Ruleset): Rendered {
   for (const file of ruleset.files) {
     const fragment = basename(file.path) === BUILD_FILE ? expand(file.template) : addFile(file);
     if (!fragment) continue;
-    const earlier = fragments.get(packageOf(file.path))?.content ?? "";
-    fragments.set(packageOf(file.path), { ...fragment, content: `${earlier}${fragment.content}\n` });
+    const { content = "", traces = [] } = fragments.get(packageOf(file.path)) ?? {};
+    fragments.set(packageOf(file.path), {
+      ...fragment,
+      content: `${content}${fragment.content}\n`,
+      traces: [...traces, ...fragment.traces],
+    });
   }
 
   // A shared library ships only where something loads it. The loop also visits the files that it adds.
   const unshipped = new Map(LIBRARIES.map((library) => [library.path, library]));
-  for (const [path, { content }] of drafts.files) {
-    for (const load of isStarlark(path) ? loadsOf(path, content) : []) {
+  for (const [path, draft] of drafts.files) {
+    for (const load of loadsOf(path, draft)) {
       const library = load.module === undefined && unshipped.get(load.path);
       if (library && unshipped.delete(load.path)) addFile(library);
     }
@@ -101,12 +114,19 @@ export function render(ruleset: Ruleset): Rendered {
   const targets = new Map([...fragments].map(([name, { content }]) => [name, content]));
   const publicFiles = new Set([...exported.keys(), ...LOADED_FROM_OUTSIDE]);
   for (const [path, content] of buildFiles(sortedByPath(drafts.files), targets, publicFiles)) {
-    drafts.add(path, content, { template: fragments.get(packageOf(path))?.template });
+    const { template, traces } = fragments.get(packageOf(path)) ?? {};
+    drafts.add(path, content, { template, traces });
   }
-  const loadProblems = checkLoads(drafts.files, dependencies);
+  const loadProblems = checkLoads(sourcesOf(drafts.files), dependencies);
 
   drafts.add("MODULE.bazel", moduleFile(ruleset.module, dependencies));
   for (const [path, page] of referencePages(ruleset.module.name, ruleset.members)) drafts.add(path, page);
   for (const file of SCAFFOLD) addFile(file);
+
+  const sources = sourcesOf(drafts.files);
+  // Any other problem hides the loads' problems, so these join them, to be reported together.
+  const mistyped = problems.length === 0 && loadProblems.length > 0 ? loadProblems : problems;
+  for (const source of fromTemplates(sources)) mistyped.push(...checkNames(source, ruleset.allowedNames));
+  for (const problem of checkImplementations(sources, ruleset.members, ruleset.allowedNames)) mistyped.push(problem);
   return { drafts: sortedByPath(drafts.files), problems, loadProblems };
 }

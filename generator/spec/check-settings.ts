@@ -1,10 +1,15 @@
-import { checkModuleName, checkUrl, checkVersion, type Objection } from "./names.js";
+import { checkIdentifier, checkModuleName, checkUrl, checkVersion, type Objection } from "./names.js";
 import type { Finding, SpecPath } from "./source.js";
 import { show } from "./suggest.js";
 import type { RulesetSpec } from "./types.js";
 
-/** Checks the module, its dependencies and the mirrors. */
-export function checkSettings({ module = {}, dependencies = {}, downloads }: RulesetSpec): Finding[] {
+/** Checks the module, its dependencies, the mirrors and the allowed names. */
+export function checkSettings({
+  module = {},
+  dependencies = {},
+  downloads,
+  allowed_names = [],
+}: RulesetSpec): Finding[] {
   const findings: Finding[] = [];
   const check = (path: SpecPath, value: string | undefined, test: (value: string) => Objection, key = false) => {
     const objection = value === undefined ? undefined : test(value);
@@ -20,7 +25,13 @@ export function checkSettings({ module = {}, dependencies = {}, downloads }: Rul
   }
   for (const [index, url] of (downloads?.mirrors ?? []).entries())
     check(["downloads", "mirrors", index], url, checkUrl);
+  for (const [index, name] of allowed_names.entries()) check(["allowed_names", index], name, checkAllowedName);
   return findings;
+}
+
+function checkAllowedName(name: string): Objection {
+  const objection = checkIdentifier(name);
+  return objection && { ...objection, fix: 'List each global or attribute by its bare name, as in "NewInfo".' };
 }
 
 function checkRepository(repository: string): Objection {

@@ -2,14 +2,19 @@ import { closest, distance } from "fastest-levenshtein";
 
 const MOST_LISTED = 20;
 
+/** The one of `choices` that `wrong` looks like a slip for. */
+export function nearest(wrong: string, choices: readonly string[]): string | undefined {
+  if (choices.length === 0) return undefined;
+  const best = closest(wrong, choices);
+  return distance(wrong.toLowerCase(), best.toLowerCase()) <= Math.max(2, wrong.length / 3) ? best : undefined;
+}
+
 /** Names the nearest of `known` when `wrong` looks like a slip, and otherwise lists them. */
 export function suggest(wrong: string, known: Iterable<string>): string {
   const choices = [...known];
   if (choices.length === 0) return "Remove it: nothing is accepted here.";
-  const nearest = closest(wrong, choices);
-  if (distance(wrong.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, wrong.length / 3)) {
-    return `Did you mean "${nearest}"?`;
-  }
+  const meant = nearest(wrong, choices);
+  if (meant !== undefined) return `Did you mean "${meant}"?`;
   return `Use one of: ${choices.slice(0, MOST_LISTED).join(", ")}${choices.length > MOST_LISTED ? ", ..." : "."}`;
 }
 
