@@ -1,52 +1,55 @@
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { CHECKOUT, emptyFolder, remove, writeFiles } from "../harness/files.js";
 import { run, succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, megabytes, printTable, seconds, times } from "./measure.js";
+import { alternate, median, megabytes, printTable, seconds, times } from "./measure.js";
 
-const REPORT_MEMORY = "data:text/javascript,process.on('exit', () => console.error(process.resourceUsage().maxRSS))";
+const REPORT_USAGE =
+  "data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))";
 
-/** `rulegen generate` on specs with 100 and 1,000 rules, each with its own template. */
-export async function generatorScale({ toolbox }: Workspace): Promise<void> {
+const TEMPLATES = {
+  "2 lines": (name: string) => `def _${name}_impl(_ctx):\n    return [{{starlark name}}]\n`,
+  "20 lines": (name: string) => `
+    load("@bazel_skylib//lib:paths.bzl", "paths")
+
+    def _greeting(ctx, src):
+        if not ctx.attr.who:
+            fail("{}: who is empty. Name someone.".format(ctx.label))
+        return "Hello, {}, from {}".format(ctx.attr.who, paths.basename(src.path))
+
+    def _${name}_impl(ctx):
+        outputs = []
+        for index, src in enumerate(ctx.files.srcs):
+            out = ctx.actions.declare_file("{}_{}.txt".format(ctx.attr.name, index))
+            ctx.actions.run_shell(
+                inputs = [src],
+                outputs = [out],
+                arguments = [_greeting(ctx, src), out.path],
+                command = 'echo "$1" > "$2"',
+                mnemonic = {{starlark name}},
+            )
+            outputs.append(out)
+        return [DefaultInfo(files = depset([out for out in outputs if out.extension == "txt"]))]
+  `,
+};
+
+type Format = "ts" | "json";
+
+/**
+ * `rulegen generate` on specs with 100 and 1,000 rules, each with its own template. With `BENCH_BASELINE`, the folder
+ * of another built checkout, it compares the two at 1,000 rules instead.
+ */
+export async function generatorScale({ toolbox: { scratch } }: Workspace): Promise<void> {
   await succeeds(run("npm", ["run", "build"], { cwd: CHECKOUT }));
-  const side = (format: "ts" | "json", count: number) => {
-    const folder = emptyFolder(join(toolbox.scratch, `spec-${format}-${count}`));
-    const names = Array.from({ length: count }, (_, index) => `rule_${index}`);
-    const attrs = {
-      srcs: { type: "label_list", doc: "Sources.", allow_files: true },
-      who: { type: "string", default: "world" },
-    };
-    const rules = names.map((name) => ({
-      kind: "rule",
-      name,
-      doc: "A rule.",
-      attrs,
-      implementation: `${name}.bzl.hbs`,
-    }));
-    const json = JSON.stringify({ features: [], templates: "templates", rules }, null, 2);
-    writeFiles(folder, {
-      [`ruleset.spec.${format}`]:
-        format === "json"
-          ? json
-          : `import { defineRuleset } from "bazel-rulegen";\nexport default defineRuleset(${json});`,
-      ...Object.fromEntries(
-        names.map((name) => [
-          `templates/${name}.bzl.hbs`,
-          `def _${name}_impl(_ctx):\n    return [{{starlark name}}]\n`,
-        ]),
-      ),
-    });
-    return async () => {
-      remove(join(folder, "rules_out"));
-      const args = ["--import", REPORT_MEMORY, join(CHECKOUT, "dist/cli/main.js"), "generate"];
-      const { seconds, stderr } = await succeeds(run(process.execPath, args, { cwd: folder }));
-      return { seconds, megabytes: Number(stderr) / 1024 };
-    };
-  };
+  const baseline = process.env.BENCH_BASELINE;
+  await (baseline ? againstBaseline(scratch, resolve(baseline)) : bySize(scratch));
+}
 
+async function bySize(scratch: string): Promise<void> {
   const rows = [];
   for (const format of ["ts", "json"] as const) {
-    const { small, large } = await alternate({ small: side(format, 100), large: side(format, 1000) });
+    const side = (count: number) => generating(writeSpec(scratch, format, count, TEMPLATES["2 lines"]), CHECKOUT);
+    const { small, large } = await alternate({ small: side(100), large: side(1000) });
     const costs = [small, large].map((cost) => `${seconds(cost.seconds)}, ${megabytes(cost.megabytes)}`);
     rows.push([
       `\`.${format}\``,
@@ -56,4 +59,53 @@ export async function generatorScale({ toolbox }: Workspace): Promise<void> {
     ]);
   }
   printTable("Generator", ["Spec", "100 rules", "1,000 rules", "Time", "Memory"], rows);
+}
+
+async function againstBaseline(scratch: string, baseline: string): Promise<void> {
+  const change = (from: number, to: number) => `${seconds(from)} to ${seconds(to)}, ${times(to / from)}`;
+  const rows = [];
+  for (const format of ["ts", "json"] as const) {
+    for (const [size, template] of Object.entries(TEMPLATES)) {
+      const folder = writeSpec(scratch, format, 1000, template);
+      const cpu: Record<"before" | "after", number[]> = { before: [], after: [] };
+      const { before, after } = await alternate({
+        before: generating(folder, baseline, cpu.before),
+        after: generating(folder, CHECKOUT, cpu.after),
+      });
+      const cpuChange = change(median(cpu.before), median(cpu.after));
+      rows.push([`\`.${format}\``, size, change(before.seconds, after.seconds), cpuChange]);
+    }
+  }
+  printTable("Generator at 1,000 rules, from the baseline", ["Spec", "Templates", "Time", "Node's CPU time"], rows);
+}
+
+function writeSpec(scratch: string, format: Format, count: number, template: (name: string) => string): string {
+  const folder = emptyFolder(join(scratch, `spec-${format}-${count}`));
+  const names = Array.from({ length: count }, (_, index) => `rule_${index}`);
+  const attrs = {
+    srcs: { type: "label_list", doc: "Sources.", allow_files: true },
+    who: { type: "string", default: "world" },
+  };
+  const rules = names.map((name) => ({ kind: "rule", name, doc: "A rule.", attrs, implementation: `${name}.bzl.hbs` }));
+  const json = JSON.stringify({ features: [], templates: "templates", rules }, null, 2);
+  writeFiles(folder, {
+    [`ruleset.spec.${format}`]:
+      format === "json"
+        ? json
+        : `import { defineRuleset } from "bazel-rulegen";\nexport default defineRuleset(${json});`,
+    ...Object.fromEntries(names.map((name) => [`templates/${name}.bzl.hbs`, template(name)])),
+  });
+  return folder;
+}
+
+/** Each run adds its CPU time to `cpuSeconds`. A busy machine disturbs that less than the time on the clock. */
+function generating(folder: string, checkout: string, cpuSeconds: number[] = []) {
+  return async () => {
+    remove(join(folder, "rules_out"));
+    const args = ["--import", REPORT_USAGE, join(checkout, "dist/cli/main.js"), "generate"];
+    const { seconds, stderr } = await succeeds(run(process.execPath, args, { cwd: folder }));
+    const usage: NodeJS.ResourceUsage = JSON.parse(stderr);
+    cpuSeconds.push((usage.userCPUTime + usage.systemCPUTime) / 1e6);
+    return { seconds, megabytes: usage.maxRSS / 1024 };
+  };
 }
