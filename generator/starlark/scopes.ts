@@ -20,7 +20,9 @@ export function localsOf({ parameters, body }: FunctionNode): string[] {
   return [...parameters, ...boundBy(body)].map(({ name }) => name);
 }
 
-export interface Use extends Name {
+export interface Use {
+  name: string;
+  at: number;
   isCalled: boolean;
   /** The local names in sight, for a suggestion. */
   locals: readonly ReadonlySet<string>[];
@@ -33,7 +35,7 @@ export function globalUses(statements: readonly Node[]): Use[] {
 
   function visit(node: Node, locals: Use["locals"], isCalled = false): void {
     if (node.kind === "name") {
-      if (!locals.some((block) => block.has(node.name))) uses.push({ ...node, isCalled, locals });
+      if (!locals.some((block) => block.has(node.name))) uses.push({ name: node.name, at: node.at, isCalled, locals });
     } else if (node.kind === "function") {
       for (const parameter of node.parameters) if (parameter.default) visit(parameter.default, locals);
       const inner = [...locals, new Set(localsOf(node))];

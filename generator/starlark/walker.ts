@@ -25,7 +25,8 @@ export interface Reach {
   conditionIn?: FunctionNode;
 }
 
-export interface Read extends Reach {
+export interface Read {
+  reach: Reach;
   file: StarlarkFile;
   /** The same object each time that this place is walked. */
   site: { at: number };
@@ -135,7 +136,7 @@ export class Walker {
 
   private read(object: Known, field: string, site: Read["site"]): Known {
     const shape = object?.kind === "shape" ? object : undefined;
-    this.around.onRead({ ...this.reach, file: this.callable.file, site, field, object: shape });
+    this.around.onRead({ reach: this.reach, file: this.callable.file, site, field, object: shape });
     if (shape) return shape.fields.get(field);
     return object === FOREIGN || isGuard(object) ? object : undefined;
   }

@@ -31,11 +31,11 @@ const MOST_WALKS = 64;
 export function findWrongReads(program: Program, entries: readonly Entry[]): WrongRead[] {
   const survey = new Survey(program);
   const suspects = entries.flatMap((entry) => survey.from(entry).map((read) => ({ entry, read })));
-  if (suspects.some(({ read }) => read.conditionIn)) survey.fromOtherCallers(entries);
+  if (suspects.some(({ read }) => read.reach.conditionIn)) survey.fromOtherCallers(entries);
   return suspects.flatMap(({ entry, read }) => {
-    const { file, site, field, object, conditionIn } = read;
+    const { file, site, field, object, reach } = read;
     if (!object?.objectTo || survey.servesOthers(read)) return [];
-    return { entry, file, at: site.at, field, isConditional: Boolean(conditionIn), ...object.objectTo(field) };
+    return { entry, file, at: site.at, field, isConditional: Boolean(reach.conditionIn), ...object.objectTo(field) };
   });
 }
 
@@ -90,14 +90,14 @@ class Survey implements Surroundings {
     }
   }
 
-  servesOthers({ site, conditionIn }: Read): boolean {
+  servesOthers({ site, reach: { conditionIn } }: Read): boolean {
     return conditionIn !== undefined && this.shared.has(conditionIn) && this.plausible.has(site);
   }
 
   onRead(read: Read): void {
-    const { object, field, site, isGuarded } = read;
+    const { object, field, site, reach } = read;
     if (!object?.objectTo || object.fields.has(field)) this.plausible.add(site);
-    else if (!isGuarded) this.suspects.push(read);
+    else if (!reach.isGuarded) this.suspects.push(read);
   }
 
   enter(callee: Callable, args: Walk["args"], reach: Reach): Known {
