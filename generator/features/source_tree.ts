@@ -44,5 +44,5 @@ export const sourceTree: Feature = {
   needs: [],
   dependencies: [],
   members: [member(definition, REPO_DEFS), member(sourceTreeFiles)],
-  files: privateFiles("source_tree", ["list_tree.bzl", "source_tree_targets.bzl"]),
+  files: privateFiles("source_tree", ["link_tree.bzl", "list_tree.bzl", "source_tree_targets.bzl"]),
 };

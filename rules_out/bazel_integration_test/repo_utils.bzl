@@ -3,6 +3,7 @@
 """Helpers for repository rules: checked execution, progress, watching and debug logging."""
 
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "read_netrc", "read_user_netrc", "use_netrc")
+load("//bazel_integration_test/private/shared:ignored_folders.bzl", "visible_paths")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
 _DEBUG_VARIABLE = "BIT_REPO_DEBUG"
@@ -135,7 +136,7 @@ def _local_path(rctx, path):
     return rctx.workspace_root.get_child(path)
 
 def _watch(rctx, path):
-    """Refetches when a file's content changes, or when a path comes or goes.
+    """Refetches when a file's content changes, or when a path comes or goes, also in an ignored folder.
 
     Args:
         rctx: The repository context.
@@ -147,13 +148,15 @@ def _watch(rctx, path):
 
     # Only Bazel 7 watches a label by itself.
     resolved = rctx.path(path)
-    rctx.watch(resolved)
+    for spelling in [resolved] + visible_paths(rctx, resolved, path.package if type(path) == "Label" else ""):
+        rctx.watch(spelling)
     return resolved
 
 def _watch_tree(rctx, path):
     """Refetches when anything at or below `path` changes."""
-    if _watch(rctx, path).is_dir:
-        rctx.watch_tree(path)
+    resolved = _watch(rctx, path)
+    if resolved.is_dir:
+        rctx.watch_tree(([resolved] + visible_paths(rctx, resolved))[-1])
 
 def _list_folder(path):
     """Returns a folder's entries by name, and refetches when one comes or goes."""

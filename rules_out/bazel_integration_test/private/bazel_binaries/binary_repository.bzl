@@ -3,6 +3,7 @@
 """The contents of a version's repository."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load("//bazel_integration_test/private/shared:ignored_folders.bzl", "visible_paths")
 
 def link_binary(rctx, path, step):
     """Links a Bazel on this machine into the repository.
@@ -22,7 +23,7 @@ def link_binary(rctx, path, step):
     if not rctx.os.name.startswith("windows") and repo_utils.execute(rctx, ["test", "-x", binary]).return_code != 0:
         repo_utils.fail(rctx, "{0} is not executable. Run: chmod +x {0}".format(binary))
     link = "bazel.exe" if path.endswith(".exe") else "bazel"
-    rctx.symlink(binary, link)
+    rctx.symlink(([binary] + visible_paths(rctx, binary))[-1], link)
     return link
 
 def offer_binary(rctx, binary, step):

@@ -8,17 +8,18 @@ whole: as one link, or as one copy.
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
+load("//bazel_integration_test/private/shared:ignored_folders.bzl", "ignored_folders")
 load("//bazel_integration_test/private/shared:odd_entries.bzl", "ODD", "odd_entries")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
+load("//bazel_integration_test/private/shared:walk_tree.bzl", "is_never_a_source", "leads_back", "real_path", "walk_tree", "watch_link")
 
-_MOST_FOLDERS = 10000000
 _MOST_LINKS_IN_A_ROW = 40
 _FILES_PER_COMMAND = 20
 _SCRIPT_LENGTH = 30000
 
 def _loops(root, link, real):
-    return any([relative_paths.contains(real.rstrip("/"), str(root.get_child(folder).realpath)) for folder in relative_paths.ancestors(link)])
+    return leads_back(real, [str(root.get_child(folder).realpath) for folder in relative_paths.ancestors(link)])
 
 def _survey(rctx, root, exclude, copy_all):
     """One `find` for what Starlark cannot see cheaply: links, and entries to leave out wherever they are."""
@@ -27,19 +28,23 @@ def _survey(rctx, root, exclude, copy_all):
         if not any([character in pattern for character in "*?[\\".elems()]):
             pruned += ["-path", "./" + pattern, "-prune", "-o"]
 
+    described = {}
     links = {}
+    real_paths = {}
     unwanted = {}
     tests = pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"]
     starts = ["."]
     for _ in range(_MOST_LINKS_IN_A_ROW):
         found = odd_entries(rctx, root, starts + tests) if starts else {}
+        described |= found
         starts = []
         for path, odd in found.items():
             entry = root.get_child(path)
-            if odd.kind not in ("file", "folder") or entry.basename == ".git" or entry.basename.startswith("bazel-"):
+            if odd.kind == "dangling" or entry.basename == ".git" or is_never_a_source(entry.basename, odd):
                 unwanted[path] = None
                 continue
             real = odd.real or str(entry.realpath)
+            real_paths[path] = real
             if relative_paths.contains(str(root), real):
                 links[path] = real[len(str(root)) + 1:]
             elif odd.real and _loops(root, path, real):
@@ -50,10 +55,12 @@ def _survey(rctx, root, exclude, copy_all):
                 # A copy reaches behind a link that leaves the source.
                 if odd.real and copy_all:
                     starts.append("./{}/".format(path))
-    return struct(links = links, unwanted = unwanted)
+    return struct(described = described, links = links, real_paths = real_paths, unwanted = unwanted)
 
-def _open_folders(survey, changed, copy_all):
-    opened = {folder: None for path in changed + survey.unwanted.keys() for folder in relative_paths.ancestors(path)}
+def _open_folders(survey, changed, copy_all, ignored):
+    # Bazel would miss edits behind these links, so they are made anew.
+    to_ignored = [path for path in survey.links if ignored.hide(survey.real_paths[path])]
+    opened = {folder: None for path in changed + survey.unwanted.keys() + to_ignored for folder in relative_paths.ancestors(path)}
     opened[""] = None
 
     # A link to something that changes must lead to the changed copy. Opening its folder may affect other links.
@@ -81,13 +88,6 @@ def _run_together(rctx, commands):
     for script in scripts:
         repo_utils.execute_checked(rctx, ["sh", "-ec", script], "copy the source")
 
-def _watch_link(rctx, root, path, target):
-    repo_utils.watch(rctx, root.get_child(path))
-
-    # Bazel takes a refetch for no change if it watches what the last one did. So this watches a path that is not there,
-    # and spells where the link leads.
-    repo_utils.watch(rctx, root.get_child(relative_paths.join(".no-such-folder", path, "leads-to", target)))
-
 def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     """Links or copies a folder into the repository, and watches exactly what that depends on.
 
@@ -100,39 +100,46 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
         copy_all: Whether any path might be written.
     """
     at_root = globs.start(exclude)
-    pending = [("", at_root)]
+    ignored = ignored_folders(rctx)
     survey = _survey(rctx, root, exclude, copy_all)
-    opened = _open_folders(survey, changed, copy_all)
+    opened = _open_folders(survey, changed, copy_all, ignored)
     changed = {path: None for path in changed}
     commands = []
-    for _ in range(_MOST_FOLDERS):
-        if not pending:
-            break
-        folder, state = pending.pop()
+
+    def source(folder, entry):
+        real = survey.real_paths.get(entry.path)
+        if real and ignored.hide(real):
+            watch_link(rctx, root, entry.path, real)
+        return ignored.reach(root.get_child(entry.path), real or real_path(folder, entry))
+
+    def visit(folder, entries):
         copies = []
-        for entry in repo_utils.list_folder(root.get_child(folder)):
-            path = relative_paths.join(folder, entry.basename)
-            excluded = globs.enter(state, entry.basename)
+        entered = []
+        for entry in entries:
+            path = entry.path
             target = survey.links.get(path)
-            if path in changed_links and (path in survey.links or not entry.is_dir):
-                repo_utils.execute_checked(rctx, ["cp", "-P", repo_utils.watch(rctx, entry), rctx.path(path)], "copy a link")
-            elif globs.matched(excluded) or path in survey.unwanted or not entry.exists:
+            if path in changed_links and (path in survey.links or not entry.file.is_dir):
+                repo_utils.execute_checked(rctx, ["cp", "-P", repo_utils.watch(rctx, entry.file), rctx.path(path)], "copy a link")
+            elif globs.matched(entry.excluded) or path in survey.unwanted or not entry.file.exists:
                 continue
             elif target != None and path not in changed and path not in opened:
-                _watch_link(rctx, root, path, target)
+                watch_link(rctx, root, path, target)
                 if not globs.covers(at_root, target):
                     rctx.symlink(rctx.path(target or "."), path)
-            elif entry.is_dir and (path in opened or excluded):
+            elif entry.file.is_dir and (path in opened or entry.excluded):
                 # This makes the folder without starting a process.
                 rctx.file(path + "/.placeholder")
                 rctx.delete(path + "/.placeholder")
-                pending.append((path, excluded))
+                entered.append((entry, None))
             elif copy_all or path in changed:
-                repo_utils.watch_tree(rctx, entry)
-                copies.append(entry)
+                repo_utils.watch_tree(rctx, source(folder, entry))
+                copies.append(root.get_child(path))
             else:
-                rctx.symlink(entry, path)
-        commands += _copy_commands(rctx, copies, folder)
+                rctx.symlink(source(folder, entry), path)
+        commands.extend(_copy_commands(rctx, copies, folder.path))
+        return entered
+
+    walk_tree(rctx, root, exclude, visit, describe = lambda _: survey.described)
 
     # chmod follows no link, so it reaches only the copies.
     _run_together(rctx, commands + [["chmod", "-R", "u+w", "."]])
@@ -144,14 +151,14 @@ def delete_excluded(rctx, exclude):
         rctx: The repository context.
         exclude: Glob patterns.
     """
-    pending = [(rctx.path(".").realpath, globs.start(exclude))]
-    for _ in range(_MOST_FOLDERS):
-        if not pending:
-            break
-        folder, state = pending.pop()
-        for entry in folder.readdir(watch = "no"):
-            excluded = globs.enter(state, entry.basename)
-            if globs.matched(excluded):
-                rctx.delete(entry)
-            elif excluded and entry.is_dir and entry.realpath == entry:
-                pending.append((entry, excluded))
+
+    def visit(_, entries):
+        entered = []
+        for entry in entries:
+            if globs.matched(entry.excluded):
+                rctx.delete(entry.file)
+            elif entry.excluded and entry.file.is_dir and entry.file.realpath == entry.file:
+                entered.append((entry, None))
+        return entered
+
+    walk_tree(rctx, rctx.path(".").realpath, exclude, visit, watch = False)

@@ -4,30 +4,25 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
-load("//bazel_integration_test/private/shared:odd_entries.bzl", "ODD", "is_build_output", "odd_entries")
+load("//bazel_integration_test/private/shared:odd_entries.bzl", "is_build_output")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
+load("//bazel_integration_test/private/shared:walk_tree.bzl", "is_never_a_source", "leads_back", "odd_entries_in", "real_path", "walk_tree")
 
-_MOST_LEVELS = 4096
-_FOLDERS_PER_COMMAND = 200
-
-def _odd_entries_in(rctx, root, folders):
-    found = {}
-    for start in range(0, len(folders), _FOLDERS_PER_COMMAND):
-        # The last slash enters a folder that is a link.
-        batch = [relative_paths.join(".", folder.path) + "/" for folder in folders[start:start + _FOLDERS_PER_COMMAND]]
-        found |= odd_entries(rctx, root, batch + ["-maxdepth", "1"] + ODD)
-    return found
-
-def _is_workspace(folder, entries):
+def _is_workspace(folder, by_name):
     """An entry of a module registry has a `MODULE.bazel` too, and so may its overlay."""
-    if not any([entry.basename in WORKSPACE_MARKERS and not entry.is_dir for entry in entries]):
+    if not any([marker in by_name and not by_name[marker].file.is_dir for marker in WORKSPACE_MARKERS]):
         return False
     version = folder.dirname if folder.basename == "overlay" else folder
     return not (str(version).split("/")[-3:-2] == ["modules"] and version.get_child("source.json").exists)
 
-def _is_vendor_folder(entries):
-    """Bazel writes one of these into a `--vendor_dir`. The repositories in it belong to the workspace around it."""
-    return any([entry.basename in ("VENDOR.bazel", ".vendorignore") for entry in entries])
+def _is_vendored(rctx, name, siblings):
+    """A `--vendor_dir` may hold other things too. A repository in it has a marker file, unless it is pinned."""
+    if "@{}.marker".format(name) in siblings:
+        return True
+    settings = siblings.get("VENDOR.bazel")
+    if not settings or settings.file.is_dir or not settings.file.exists:
+        return False
+    return name == "_registries" or "~" in name or "+" in name or "\"@@{}\"".format(name) in rctx.read(settings.file).replace("'", "\"")
 
 def _follow_file_link(rctx, root, link, exclude):
     """Returns whether the link is a source. No listed folder shows that its file has gone if that lies elsewhere."""
@@ -48,35 +43,34 @@ def list_tree(rctx, root, exclude):
         exclude: Glob patterns to leave out.
 
     Returns:
-        For each workspace's path, the paths of the files that belong to it and to no workspace nested in it.
+        For each workspace's path, the paths of the files that belong to it and to no workspace nested in it. A vendored
+        repository belongs to the workspace around it.
     """
     output_base = str(rctx.path(".").dirname.dirname.realpath)
     workspaces = {"": []}
-    pending = [struct(path = "", workspace = "", vendored = False, excluded = globs.start(exclude), real_paths = [str(root.realpath)])]
-    for _ in range(_MOST_LEVELS):
-        if not pending:
-            break
-        level, pending = pending, []
-        odd = _odd_entries_in(rctx, root, level)
-        for folder in level:
-            entries = repo_utils.list_folder(root.get_child(folder.path))
-            workspace = folder.path if not folder.vendored and _is_workspace(root.get_child(folder.path), entries) else folder.workspace
-            vendored = folder.vendored or _is_vendor_folder(entries)
-            files = workspaces.setdefault(workspace, [])
-            for entry in entries:
-                path = relative_paths.join(folder.path, entry.basename)
-                excluded = globs.enter(folder.excluded, entry.basename)
-                link = odd.get(path)
-                if globs.matched(excluded) or (link and (link.kind in ("other", "output") or entry.basename.startswith("bazel-"))):
-                    continue
-                if link and link.kind == "dangling":
-                    repo_utils.watch(rctx, entry)
-                elif link and link.kind == "file":
-                    files += [path] if _follow_file_link(rctx, root, entry, exclude) else []
-                elif not entry.is_dir:
-                    files.append(path)
-                else:
-                    real = link.real if link else folder.real_paths[-1].rstrip("/") + "/" + entry.basename
-                    if real != output_base and not any([relative_paths.contains(real.rstrip("/"), above) for above in folder.real_paths]):
-                        pending.append(struct(path = path, workspace = workspace, vendored = vendored, excluded = excluded, real_paths = folder.real_paths + [real]))
+
+    def visit(folder, entries):
+        by_name = {entry.name: entry for entry in entries}
+        workspace, vendored = folder.note
+        if not vendored and _is_workspace(root.get_child(folder.path), by_name):
+            workspace = folder.path
+        files = workspaces.setdefault(workspace, [])
+        entered = []
+        for entry in entries:
+            link = entry.odd
+            if globs.matched(entry.excluded) or (link and is_never_a_source(entry.name, link)):
+                continue
+            if link and link.kind == "dangling":
+                repo_utils.watch(rctx, entry.file)
+            elif link and link.kind == "file":
+                files += [entry.path] if _follow_file_link(rctx, root, root.get_child(entry.path), exclude) else []
+            elif not entry.file.is_dir:
+                files.append(entry.path)
+            else:
+                real = real_path(folder, entry)
+                if real != output_base and not leads_back(real, folder.real_paths):
+                    entered.append((entry, (workspace, vendored or _is_vendored(rctx, entry.name, by_name))))
+        return entered
+
+    walk_tree(rctx, root, exclude, visit, describe = lambda folders: odd_entries_in(rctx, root, folders), note = ("", False))
     return workspaces

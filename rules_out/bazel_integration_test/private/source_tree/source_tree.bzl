@@ -3,6 +3,7 @@
 """Defines `source_tree`."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load(":link_tree.bzl", "link_tree")
 load(":list_tree.bzl", "list_tree")
 load(":source_tree_targets.bzl", "TREE_FOLDER")
 
@@ -29,19 +30,13 @@ def _source_tree_impl(rctx):
     workspaces = list_tree(rctx, root, rctx.attr.exclude + rctx.attr.default_exclude)
 
     step("linking the files")
-    linked = {}
     renamed = []
     for workspace, paths in workspaces.items():
         workspaces[workspace] = []
         for path in paths:
-            if _fits_a_label(path):
-                workspaces[workspace].append(path)
-                linked[path.partition("/")[0]] = None
-            else:
-                rctx.symlink(root.get_child(path), "renamed/{}".format(len(renamed)))
-                renamed.append(path)
-    for name in linked:
-        rctx.symlink(root.get_child(name), TREE_FOLDER + "/" + name)
+            (workspaces[workspace] if _fits_a_label(path) else renamed).append(path)
+    named = [path for paths in workspaces.values() for path in paths]
+    link_tree(rctx, root, named, TREE_FOLDER, {path: "renamed/{}".format(index) for index, path in enumerate(renamed)})
 
     # Ignored, the tree's BUILD files make no packages, so this repository's root package can name every file.
     repo_utils.write(rctx, ".bazelignore", TREE_FOLDER + "\n")
