@@ -5,7 +5,8 @@ const definition = repositoryRule({
   name: "local_patched_repository",
   doc: `A local folder or archive with patches applied. The source is never modified.
 
-The result equals that of \`git apply\`. Patched files are copied and the rest is linked, so an edit to the rest shows
+The result equals that of \`git apply\`, run on each commit of a patch in turn.
+Patched files are copied and the rest is linked, so an edit to the rest shows
 without a refetch. \`patch_cmds\` and \`patch_tool\` could write anywhere, so with them everything is copied and watched.
 \`.git\`, \`bazel-*\` links, sockets and dangling links are left out.`,
   example: `local_patched_repository(
@@ -50,6 +51,8 @@ export const localPatchedRepository: Feature = {
     "apply_patch.bzl",
     "mirror_folder.bzl",
     "own_paths.bzl",
+    "patch_series.bzl",
     "unified_diff.bzl",
+    "without_git.bzl",
   ]),
 };

@@ -5,7 +5,9 @@
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":own_paths.bzl", "require_own")
+load(":patch_series.bzl", "first_commit")
 load(":unified_diff.bzl", "NON_ASCII_BYTES", "unified_diff")
+load(":without_git.bzl", "quote_names", "require_files_made")
 
 _PATCH_FILE = "patch.being.applied"
 _MOST_STRIPPED = 16
@@ -97,12 +99,12 @@ def _section_text(rctx, section, strip):
         ]
     return "\n".join(lines) + "\n"
 
-def _run_tool(rctx, label, command, file):
+def _run_tool(rctx, label, command, file, cause = "which does not fit"):
     # A git folder that does not exist keeps git from joining a checkout around the output base, where it would skip
     # every file. The user's configuration could convert line endings.
     environment = {"GIT_CONFIG_GLOBAL": "/dev/null", "GIT_CONFIG_NOSYSTEM": "1", "GIT_DIR": str(rctx.path("no.git")), "LC_ALL": "C"}
     arguments = ["sh", "-c", "exec \"$@\" <\"$0\"", file] + command
-    repo_utils.execute_checked(rctx, arguments, "apply the patch {}, which does not fit".format(label), environment = environment)
+    repo_utils.execute_checked(rctx, arguments, "apply the patch {}, {}".format(label, cause), environment = environment)
 
 def _outside_tool(rctx, patch, strip):
     git = repo_utils.which(rctx, "git")
@@ -120,14 +122,17 @@ def _outside_tool(rctx, patch, strip):
         ))
     return [tool, "--batch", "--forward", "--binary", "--fuzz=0", "--no-backup-if-mismatch", "-p{}".format(strip)]
 
-def apply_patch(rctx, patch, strip):
-    """Applies a patch with Bazel's patcher where that is right, and else with git or `patch`.
+def _apply_outside(rctx, patch, strip, texts):
+    tool = _outside_tool(rctx, patch, strip)
+    if "apply" in tool:
+        repo_utils.write(rctx, _PATCH_FILE, "".join(texts))
+        _run_tool(rctx, patch.label, tool, _PATCH_FILE)
+        return
+    repo_utils.write(rctx, _PATCH_FILE, "".join([quote_names(section, text) for section, text in zip(patch.sections, texts)]))
+    _run_tool(rctx, patch.label, tool, _PATCH_FILE, "which does not fit or is beyond patch. If git would apply it, install git")
+    require_files_made(rctx, patch.label, patch.sections, strip)
 
-    Args:
-        rctx: The repository context. Every file that the patch touches must be a copy.
-        patch: From `read_patch`.
-        strip: How many leading folders to drop from its paths.
-    """
+def _apply_commit(rctx, patch, strip):
     _check_paths(rctx, patch, strip)
     paths = [path for section in patch.sections for path in section_paths(section, strip)]
 
@@ -145,9 +150,24 @@ def apply_patch(rctx, patch, strip):
             repo_utils.write(rctx, _PATCH_FILE, text)
             rctx.patch(_PATCH_FILE, strip = strip)
     else:
-        repo_utils.write(rctx, _PATCH_FILE, "".join(texts))
-        _run_tool(rctx, patch.label, _outside_tool(rctx, patch, strip), _PATCH_FILE)
+        _apply_outside(rctx, patch, strip, texts)
     rctx.delete(_PATCH_FILE)
+
+def apply_patch(rctx, patch, strip):
+    """Applies a patch commit by commit, with Bazel's patcher where that is right, and else with git or `patch`.
+
+    Args:
+        rctx: The repository context. Every file that the patch touches must be a copy.
+        patch: From `read_patch`.
+        strip: How many leading folders to drop from its paths.
+    """
+    left = patch.sections
+    for _ in patch.sections:
+        if not left:
+            break
+        commit = first_commit(left, strip, lambda path: rctx.path(path).exists)
+        _apply_commit(rctx, struct(label = patch.label, sections = commit), strip)
+        left = left[len(commit):]
 
 def apply_with_tool(rctx, label, command):
     """Feeds a patch to the user's own tool.

@@ -107,7 +107,8 @@ local_patched_repository = repository_rule(
     implementation = _local_patched_repository_impl,
     doc = """A local folder or archive with patches applied. The source is never modified.
 
-The result equals that of `git apply`. Patched files are copied and the rest is linked, so an edit to the rest shows
+The result equals that of `git apply`, run on each commit of a patch in turn.
+Patched files are copied and the rest is linked, so an edit to the rest shows
 without a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with them everything is copied and watched.
 `.git`, `bazel-*` links, sockets and dangling links are left out.
 """,

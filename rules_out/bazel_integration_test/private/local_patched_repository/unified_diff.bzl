@@ -33,7 +33,7 @@ def _header_name(line):
     return None if name == "/dev/null" else _unquote(name)
 
 def _new_section(is_git):
-    return {"hunks": [], "is_git": is_git, "lines": [], "new": None, "old": None, "traits": {}}
+    return {"after_text": False, "hunks": [], "is_git": is_git, "lines": [], "new": None, "old": None, "traits": {}}
 
 def _git_section(line):
     """Unless the file is renamed, which later lines spell out, the two names have one length."""
@@ -85,7 +85,7 @@ def _parse(text):
     Returns:
         A struct with an `error` or None, and `sections`. Each of those has the `old` and `new` name (None where the file
         does not exist), `is_git`, its `lines`, its `hunks`, and `traits`: any of binary, copy, crlf (it was saved so),
-        link, mode, no_newline and rename.
+        link, mode, no_newline and rename. One of git's is `after_text` if other text parts it from the one before.
     """
     lines = text.removesuffix("\n").split("\n")
     saved_with_crlf = all([line.endswith("\r") for line in lines[:-1]])
@@ -109,11 +109,13 @@ def _parse(text):
                 if len(hunk[side]) > hunk[side + "_count"]:
                     return struct(sections = [], error = "at line {}, a hunk has more lines than its header counts".format(index + 1))
         elif line.startswith("diff --git "):
+            after_text = not section
             section, hunk = _git_section(line), None
+            section["after_text"] = after_text
             sections.append(section)
         elif line.startswith("Binary files ") and line.endswith(" differ"):
             return struct(sections = [], error = "it lacks the data for \"{}\". Make it with git diff --binary".format(line))
-        elif section and "binary" in section["traits"] and line != "-- ":
+        elif section and "binary" in section["traits"] and (" " not in line or line.startswith(("literal ", "delta "))):
             pass
         elif line.startswith("--- ") and "".join(lines[index + 1:index + 2]).startswith("+++ "):
             if not section or section["hunks"] or not section["is_git"]:
