@@ -18,7 +18,8 @@ const sha256 = attr.string_dict({
 const download = {
   version: attr.string({
     doc: `Anything that Bazelisk takes: \`7.7.1\`, \`8.0.0rc2\`, \`latest\`, \`latest-1\`, \`7.x\`, \`7.*\`, \`last_rc\`,
-\`last_green\`, \`rolling\`, a pre-release, a commit, \`FORK/VERSION\` or an absolute path.`,
+\`last_green\`, \`rolling\`, a pre-release, a commit, \`FORK/VERSION\` or an absolute path. \`outer\` is the
+version of the Bazel that runs the outer build.`,
   }),
   version_file: attr.label({ doc: "A file whose first non-empty line is the version.", allow_single_file: true }),
   sha256,
@@ -57,6 +58,12 @@ const INTERNAL = [
   repositoryRule({ ...implementation("downloaded_bazel"), doc: "Downloads and verifies one Bazel.", attrs: download }),
   repositoryRule({ ...implementation("local_bazel"), doc: "Offers a Bazel on this machine.", attrs: local }),
   repositoryRule({ ...implementation("downloaded_bazelisk"), doc: "Downloads Bazelisk.", attrs: bazelisk }),
+  repositoryRule({
+    ...implementation("outer_version"),
+    doc: "Holds the version of the running Bazel.",
+    // Bazel records no dependency on its own version. Another version is another server, which fetches this again.
+    local: true,
+  }),
   repositoryRule({
     ...implementation("binaries_hub"),
     doc: "Knows every declared version, and fetches none.",
@@ -129,6 +136,7 @@ export const bazelBinaries: Feature = {
   ],
   files: privateFiles("bazel_binaries", [
     "binary_repository.bzl",
+    "binary_targets.bzl",
     "declare_binaries.bzl",
     "hub_api.bzl",
     "hub_targets.bzl",

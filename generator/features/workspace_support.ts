@@ -8,7 +8,10 @@ const binaries = macro({
   name: "bazel_binaries",
   doc: "Declares the Bazel versions that tests can use, from a WORKSPACE or from your own module extension.",
   attrs: {
-    versions: attr.string_list({ doc: "Bazel versions, or labels of version files.", mandatory: true }),
+    versions: attr.string_list({
+      doc: "Bazel versions, `outer` for that of the running Bazel, or labels of version files.",
+      mandatory: true,
+    }),
     bazelisk_version: attr.string({ doc: "The release in `@NAME_bazelisk`.", default: BAZELISK_VERSION }),
     current: attr.string({
       doc: "Becomes `versions.current`. Default: the first version file, else the first version.",

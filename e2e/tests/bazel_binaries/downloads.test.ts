@@ -146,9 +146,27 @@ describe("verification", () => {
     });
     hosts.overrides.set(`${releasePath("4.0.4")}.sha256`, "<html>Sign in</html>");
     hosts.overrides.set("/www.googleapis.com/storage/v1/b/bazel/o?delimiter=/", '{"kind": "storage#objects"}');
+    hosts.overrides.set(`${releasePath("4.0.5")}.sha256`, (response) => response.writeHead(403).end());
+    hosts.overrides.set(`/releases.bazel.build/4.0.6/rc1/bazel-4.0.6rc1-${PLATFORM}.sha256`, undefined);
+    hosts.overrides.set(
+      `/releases.bazel.build/4.0.7/rolling/4.0.7-pre.1/bazel-4.0.7-pre.1-${PLATFORM}.sha256`,
+      undefined,
+    );
     const files = { "empty.version": " \n", "typo.version": "7.7\n" };
-    const { status, output } = await fetchAll(
-      ["4.0.1", "4.0.2", "4.0.3", "4.0.4", "4.x", "acme/last_rc", "//:empty.version", "//:typo.version"],
+    const { status, output, source } = await fetchAll(
+      [
+        "4.0.1",
+        "4.0.2",
+        "4.0.3",
+        "4.0.4",
+        "4.0.5",
+        "4.0.6rc1",
+        "4.0.7-pre.1",
+        "4.x",
+        "acme/last_rc",
+        "//:empty.version",
+        "//:typo.version",
+      ],
       { files },
     );
     expect(status).toBe(1);
@@ -156,6 +174,13 @@ describe("verification", () => {
     expect(output).toMatch(/Error downloading \[[^\]]*4\.0\.2[^\n]*404/);
     expect(output).toMatch(/Error downloading \[[^\]]*4\.0\.3/);
     expect(output).toContain(".sha256 holds no SHA-256 digest");
+    for (const version of ["4.0.5", "4.0.6rc1"]) {
+      expect(output).toContain(
+        `${version}-${PLATFORM}.sha256, which every release and candidate has, so the binary cannot be verified`,
+      );
+      expect(hosts.requests.filter((path) => path.endsWith(`${version}-${PLATFORM}`))).toEqual([]);
+    }
+    expect(source("4.0.7-pre.1")).toContain("/rolling/");
     expect(output).toContain('the listing has no version that matches "4.x". Name an exact version.');
     expect(output).toContain("a fork has no last_rc");
     expect(output).toContain("empty.version: the file is empty");
@@ -178,6 +203,16 @@ describe("other hosts", () => {
       "dead.example",
       "mirror.example",
     ]);
+
+    // With no checksum anywhere, a mirror may still serve the binary, but the official host may not.
+    const mirrored = (version) => `/mirror.example/b/${version}/bazel-${version}-${PLATFORM}`;
+    for (const path of ["5.0.1", "5.0.2"].flatMap((version) => [mirrored(version), releasePath(version)]))
+      hosts.overrides.set(`${path}.sha256`, undefined);
+    hosts.overrides.set(mirrored("5.0.2"), undefined);
+    const unverified = await fetchAll(["5.0.1", "5.0.2"], { ruleset, flags: ["--http_connector_attempts=1"] });
+    expect(unverified.source("5.0.1")).toBe(mirrored("5.0.1").slice(1));
+    expect([unverified.status, hosts.requests.includes(releasePath("5.0.2"))]).toEqual([1, false]);
+    expect(unverified.output).toContain("so only the mirrors are tried");
   });
 
   it("follows BAZELISK_BASE_URL and BAZELISK_FORMAT_URL, but not both", async () => {
@@ -340,6 +375,7 @@ filegroup(name = "v", tags = ["{} | {} | {}".format(bazel_binaries.versions.curr
   it("keeps the long use_repo list working, through bazel mod tidy", async () => {
     declare(
       'bazel_binaries.download(version = "7.9.0")\nuse_repo(bazel_binaries, "bazel_binaries_bazelisk", "build_bazel_bazel_7_9_0")',
+      { "BUILD.bazel": 'alias(name = "short", actual = "@build_bazel_bazel_7_9_0//:bazel")' },
     );
     const architecture = process.arch === "x64" ? "amd64" : process.arch;
     const buildozer = createRequire(import.meta.url).resolve(
@@ -351,6 +387,7 @@ filegroup(name = "v", tags = ["{} | {} | {}".format(bazel_binaries.versions.curr
       workspace.bazel("build", "@bazel_binaries//:defs", "@build_bazel_bazel_7_9_0//:bazel_binary"),
     );
     expect(built.output).not.toContain("use_repo");
+    expect((await succeeds(workspace.bazel("run", "//:short"))).stdout.trim()).toBe(release("7.9.0"));
     const { stdout } = await succeeds(workspace.bazel("run", "@bazel_binaries_bazelisk//:bazelisk"));
     expect(stdout).toBe(
       `github.com/bazelbuild/bazelisk/releases/download/v1.28.1/bazelisk-${process.platform}-${architecture}\n`,

@@ -4,6 +4,7 @@
 
 load("//bazel_integration_test/private/bazel_binaries:declare_binaries.bzl", "declare_binaries", "default_current")
 load("//bazel_integration_test/private/bazel_binaries:downloaded_bazelisk.bzl", "downloaded_bazelisk")
+load("//bazel_integration_test/private/bazel_binaries:outer_version.bzl", "OUTER")
 load("//bazel_integration_test/private/bazel_binaries:release_urls.bzl", "PLATFORMS")
 load("//bazel_integration_test/private/bazel_binaries:specifiers.bzl", "specifiers")
 load("//bazel_integration_test/private/bazel_binaries:verified_download.bzl", "is_sha256")
@@ -19,7 +20,7 @@ def _check_sha256(tag):
 def _download_version(tag):
     if bool(tag.version) == bool(tag.version_file):
         fail(tag, "has {} version_file. Give exactly one.".format("both version and" if tag.version else "neither version nor"))
-    if tag.version and not version_names.is_file(tag.version) and not specifiers.parse(tag.version):
+    if tag.version not in ("", OUTER) and not version_names.is_file(tag.version) and not specifiers.parse(tag.version):
         fail(tag, specifiers.not_a_specifier(tag.version))
     return version_names.normalize(tag.version or tag.version_file)
 
@@ -81,7 +82,8 @@ published checksum. `@bazel_binaries//:defs.bzl` exports `bazel_binaries`, with 
             attrs = {
                 "version": attr.string(
                     doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
-`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.
+`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path. `outer` is the
+version of the Bazel that runs the outer build.
 """,
                 ),
                 "version_file": attr.label(

@@ -22,12 +22,12 @@ def link_binary(rctx, path, step):
         repo_utils.fail(rctx, "there is no file at {}. Correct the path: it is absolute, or relative to the workspace root.".format(binary))
     if not rctx.os.name.startswith("windows") and repo_utils.execute(rctx, ["test", "-x", binary]).return_code != 0:
         repo_utils.fail(rctx, "{0} is not executable. Run: chmod +x {0}".format(binary))
-    link = "bazel.exe" if path.endswith(".exe") else "bazel"
+    link = "bin/bazel.exe" if path.endswith(".exe") else "bin/bazel"
     rctx.symlink(([binary] + visible_paths(rctx, binary))[-1], link)
     return link
 
 def offer_binary(rctx, binary, step):
-    """Prepares the shortcuts that tests take when they can, and declares `:bazel_binary`.
+    """Prepares the shortcuts that tests take when they can, and declares `:bazel_binary` and `:bazel`.
 
     Args:
         rctx: The repository context, whose rule has `prewarm`.
@@ -43,12 +43,4 @@ def offer_binary(rctx, binary, step):
         repo_utils.warn(rctx, "prewarm has no effect: " + result.stderr.strip())
     repo_utils.debug(rctx, result.report)
     repo_utils.write(rctx, "shortcuts.txt", result.stdout)
-    repo_utils.write_build_file(
-        rctx,
-        Label(":bazel_executable.bzl"),
-        "bazel_executable",
-        name = "bazel_binary",
-        binary = binary,
-        shortcuts = "shortcuts.txt",
-        visibility = ["//visibility:public"],
-    )
+    repo_utils.write_build_file(rctx, Label(":binary_targets.bzl"), "binary_targets", name = "bazel_binary", binary = binary, shortcuts = "shortcuts.txt")

@@ -5,6 +5,7 @@
 load(":binaries_hub.bzl", "binaries_hub")
 load(":downloaded_bazel.bzl", "downloaded_bazel")
 load(":local_bazel.bzl", "local_bazel")
+load(":outer_version.bzl", "OUTER", "outer_version", "outer_version_repository")
 load(":version_names.bzl", "version_names")
 
 def default_current(versions):
@@ -38,5 +39,7 @@ def declare_binaries(name, binaries, current, order):
         elif version_names.is_file(version):
             downloaded_bazel(name = repository, version_file = Label(version), **attributes)
         else:
+            if version == OUTER:
+                outer_version(name = outer_version_repository(repository))
             downloaded_bazel(name = repository, version = version, **attributes)
     binaries_hub(name = name, current = current, repositories = {version: repositories[version] for version in order})

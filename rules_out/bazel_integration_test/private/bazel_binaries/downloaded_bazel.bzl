@@ -4,6 +4,7 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load(":binary_repository.bzl", "link_binary", "offer_binary")
+load(":outer_version.bzl", "OUTER", "read_outer_version")
 load(":release_listing.bzl", "resolve_version")
 load(":release_urls.bzl", "release_urls")
 load(":specifiers.bzl", "specifiers")
@@ -12,7 +13,7 @@ load(":verified_download.bzl", "download_program", "published_sha256")
 _MIRRORS = []
 
 def _specifier(rctx):
-    text = rctx.attr.version
+    text = read_outer_version(rctx) if rctx.attr.version == OUTER else rctx.attr.version
     source = ""
     if rctx.attr.version_file:
         text = repo_utils.read_text(rctx, rctx.attr.version_file).strip().replace("\r", "\n").partition("\n")[0].strip()
@@ -36,6 +37,20 @@ def _urls(rctx, fork, version, platform, sha256):
     mirrored = [] if fork else [release_urls.mirrored(mirror, version, platform) for mirror in _MIRRORS]
     return mirrored + [release_urls.official(fork, version, platform)]
 
+def _always_has_checksum(fork, version):
+    exact = specifiers.exact(version)
+    return not fork and exact and exact.kind in ("candidate", "release")
+
+def _mirrors_only(rctx, urls, official, platform):
+    """The official host serves nothing unverified. A mirror, which need not publish checksums, still may."""
+    problem = "could not download {}.sha256, which every release and candidate has".format(official)
+    fix = "Check the network and any proxy or downloader config, or pin sha256 for {}.".format(platform.name)
+    mirrors = [url for url in urls if url != official]
+    if not mirrors:
+        repo_utils.fail(rctx, "{}, so the binary cannot be verified. {}".format(problem, fix))
+    repo_utils.warn(rctx, "{}, so only the mirrors are tried. {}".format(problem, fix))
+    return mirrors
+
 def _downloaded_bazel_impl(rctx):
     specifier = _specifier(rctx)
     step = repo_utils.progress(rctx, 2 if specifier.kind == "path" else 4)
@@ -55,9 +70,11 @@ def _downloaded_bazel_impl(rctx):
         # Bazel does not read a file without a checksum over plain http. Commit builds have none at the official host.
         sources = [url for url in urls if not url.startswith("http://")] or [official]
         sha256 = published_sha256(rctx, [url for url in sources if url != official or not specifiers.is_commit(version)])
+        if not sha256 and official in urls and _always_has_checksum(specifier.fork, version):
+            urls = _mirrors_only(rctx, urls, official, platform)
 
     step("downloading Bazel " + version)
-    binary = "bazel" + platform.extension
+    binary = "bin/bazel" + platform.extension
     download_program(rctx, urls, binary, sha256, platform.name)
     offer_binary(rctx, binary, step)
 
@@ -67,7 +84,8 @@ downloaded_bazel = repository_rule(
     attrs = {
         "version": attr.string(
             doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
-`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path.
+`last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path. `outer` is the
+version of the Bazel that runs the outer build.
 """,
         ),
         "version_file": attr.label(

@@ -10,7 +10,7 @@ def bazel_binaries(versions, bazelisk_version = "1.28.1", current = None, name =
     """Declares the Bazel versions that tests can use, from a WORKSPACE or from your own module extension.
 
     Args:
-        versions: Bazel versions, or labels of version files.
+        versions: Bazel versions, `outer` for that of the running Bazel, or labels of version files.
         bazelisk_version: The release in `@NAME_bazelisk`.
         current: Becomes `versions.current`. Default: the first version file, else the first version.
         name: The hub repository's name.
