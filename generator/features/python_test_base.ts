@@ -9,7 +9,8 @@ const definition = macro({
   name: "bazel_py_integration_tests",
   doc: `Runs Python tests that drive Bazel, once for each version.
 
-They import \`test_base\` from \`bazel_integration_test.py\`. Its \`TestBase\` gives each test a fresh working folder, and
+They import \`test_base\` from \`bazel_integration_test.py\`. Its \`TestBase\` works in the test's workspace, or in a
+fresh folder for each test if there is none. It raises \`ArgumentError\` and \`EnvVarUndefinedError\`, and offers
 \`RunBazel\`, \`RunProgram\`, \`AssertExitCode\`, \`ScratchFile\`, \`ScratchDir\`, \`Path\`, \`Rlocation\`, \`GetEnv\` and \`IsWindows\`.`,
   attrs: {
     srcs: attr.label_list({ doc: "The Python files.", mandatory: true }),

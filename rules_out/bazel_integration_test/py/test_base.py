@@ -7,13 +7,42 @@ import subprocess
 import tempfile
 import unittest
 
+_WORKSPACE_MARKERS = ("MODULE.bazel", "REPO.bazel", "WORKSPACE", "WORKSPACE.bazel")
+
+
+class Error(Exception):
+    """What TestBase raises for a mistake in a test."""
+
+
+class ArgumentError(Error, ValueError):
+    """A method was given a path that it cannot use."""
+
+
+class EnvVarUndefinedError(Error, KeyError):
+    """An environment variable is not set."""
+
+    def __init__(self, name):
+        super().__init__(name)
+        self.name = name
+
+    def __str__(self):
+        return "The environment variable %s is not set. Add it to the test's env." % self.name
+
+
+def _lines(output):
+    return [line.decode("utf-8", "replace").strip() for line in output.splitlines()]
+
 
 class TestBase(unittest.TestCase):
-    """Gives each test a fresh working folder, and ways to fill it and run programs in it."""
+    """Fills a working folder and runs programs in it. That is the test's workspace, or else a fresh folder each time."""
 
     def setUp(self):
         super().setUp()
-        self._working_folder = tempfile.mkdtemp(dir=self.GetEnv("TEST_TMPDIR"))
+        workspace = self.GetEnv("BIT_WORKSPACE_DIR", "")
+        if workspace and any(os.path.isfile(os.path.join(workspace, marker)) for marker in _WORKSPACE_MARKERS):
+            self._working_folder = workspace
+        else:
+            self._working_folder = tempfile.mkdtemp(dir=self.GetEnv("TEST_TMPDIR"))
         self.addCleanup(os.chdir, os.getcwd())
         os.chdir(self._working_folder)
 
@@ -22,7 +51,7 @@ class TestBase(unittest.TestCase):
         """Returns an environment variable. Without a default, it must be set."""
         value = os.environ.get(name, default)
         if value is None:
-            raise KeyError("The environment variable %s is not set. Add it to the test's env." % name)
+            raise EnvVarUndefinedError(name)
         return value
 
     @staticmethod
@@ -32,7 +61,7 @@ class TestBase(unittest.TestCase):
     def Path(self, path):
         """Returns the absolute form of a path in the working folder."""
         if os.path.isabs(path) or os.path.normpath(path).split(os.sep)[0] == os.pardir:
-            raise ValueError("%r leaves the working folder. Give a path inside it." % path)
+            raise ArgumentError("%r leaves the working folder. Give a path inside it." % path)
         return os.path.join(self._working_folder, path)
 
     def Rlocation(self, runfile):
@@ -52,28 +81,37 @@ class TestBase(unittest.TestCase):
     def ScratchDir(self, path):
         """Makes a folder, with its parents, and returns its absolute path."""
         folder = self.Path(path)
+        if os.path.exists(folder) and not os.path.isdir(folder):
+            raise ArgumentError("%r is a file. Give the folder another path." % path)
         os.makedirs(folder, exist_ok=True)
         return folder
 
     def ScratchFile(self, path, lines=None):
         """Writes lines to a file, with its folders, and returns its absolute path."""
+        target = self.Path(path)
+        if os.path.isdir(target):
+            raise ArgumentError("%r is a folder. Give the file another path." % path)
         self.ScratchDir(os.path.dirname(path))
-        with open(self.Path(path), "w", encoding="utf-8", newline="\n") as file:
+        # With isolate = False, a link leads to the real source.
+        if os.path.islink(target):
+            os.remove(target)
+        with open(target, "w", encoding="utf-8", newline="\n") as file:
             file.writelines(line + "\n" for line in lines or [])
-        return self.Path(path)
+        return target
 
     def RunBazel(self, args, env_remove=None, env_add=None):
         """Runs the child Bazel. The arguments and the result are those of RunProgram."""
         return self.RunProgram([self.GetEnv("BIT_BAZEL_BINARY")] + list(args), env_remove, env_add)
 
     def RunProgram(self, args, env_remove=None, env_add=None):
-        """Runs a program in the working folder, and returns its exit code, stdout lines and stderr lines."""
+        """Runs a program in the working folder, and returns its exit code and its stripped stdout and stderr lines."""
         env = {key: value for key, value in os.environ.items() if key not in (env_remove or ())}
         env.update(env_add or {})
         result = subprocess.run(args, cwd=self._working_folder, env=env, capture_output=True, check=False)
-        stdout, stderr = (output.decode("utf-8", "replace").splitlines() for output in (result.stdout, result.stderr))
-        return result.returncode, stdout, stderr
+        return result.returncode, _lines(result.stdout), _lines(result.stderr)
 
     def AssertExitCode(self, actual, expected, stderr_lines):
+        """Fails unless the codes are equal, and shows stderr_lines, which may be None."""
         if actual != expected:
-            self.fail("The exit code was %d, not %d. Standard error:\n%s" % (actual, expected, "\n".join(stderr_lines)))
+            stderr = " Standard error:\n" + "\n".join(stderr_lines) if stderr_lines else ""
+            self.fail("The exit code was %d, not %d.%s" % (actual, expected, stderr))

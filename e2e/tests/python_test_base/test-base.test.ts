@@ -1,0 +1,93 @@
+import { beforeAll, expect, inject, it } from "vitest";
+import { failed, passed } from "../../harness/expectations.js";
+import { moduleFile, outer, PACKAGE } from "../../harness/fixtures.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+let outcome;
+
+beforeAll(async () => {
+  workspace.reset(
+    outer(toolbox, {
+      "MODULE.bazel": moduleFile(toolbox, 'bazel_dep(name = "rules_python", version = "0.22.1")\n'),
+      "BUILD.bazel": `
+        load("@rules_python//python:defs.bzl", "py_library")
+        load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
+
+        py_library(name = "helper", srcs = ["helper.py"])
+        [
+            bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], env = {"TARGET": target}, tags = [], workspace_path = "pythonic")
+            for name, target in {"python": "//:a + //added:a", "python_failing": "//:missing"}.items()
+        ]
+        bazel_py_integration_tests(name = "bare", srcs = ["bare.py"], bazel_versions = ["old"], data = ["data.txt"], env = {"SET": "set"}, tags = [])
+      `,
+      "data.txt": "the data",
+      "pythonic/WORKSPACE": "",
+      "pythonic/BUILD.bazel": 'filegroup(name = "a")',
+      "pythonic/lib.py": "",
+      "helper.py": "BUILD = ['filegroup(name = \"a\")']\n",
+      "drive.py": `
+        import os, sys, unittest
+        import helper
+        from bazel_integration_test.py import test_base
+
+        class Drive(test_base.TestBase):
+            def test_bazel(self):
+                self.assertTrue(os.path.samefile(".", self.GetEnv("BIT_WORKSPACE_DIR")))
+                self.assertEqual(sorted(os.listdir(self.Path("."))), ["BUILD.bazel", "WORKSPACE", "lib.py"])
+                self.ScratchFile("added/BUILD", helper.BUILD)
+                code, out, err = self.RunBazel(["query", self.GetEnv("TARGET")])
+                self.AssertExitCode(code, 0, err)
+                self.assertEqual(sorted(out), ["//:a", "//added:a"])
+
+        unittest.main(argv=sys.argv[:1])
+      `,
+      "bare.py": `
+        import os, sys, unittest
+        from bazel_integration_test.py import test_base
+
+        class Bare(test_base.TestBase):
+            def setUp(self):
+                super().setUp()
+                self.assertEqual(os.listdir(self.Path(".")), [])
+                self.ScratchFile("WORKSPACE")
+
+            def test_files(self):
+                self.assertTrue(os.path.isdir(self.ScratchDir("a/b")))
+                self.assertEqual(open(self.Rlocation("outer/data.txt")).read(), "the data")
+                os.symlink("WORKSPACE", "link")
+                self.assertEqual(open(self.ScratchFile("link", ["x", "y"])).read(), "x\\ny\\n")
+                self.assertEqual(open("WORKSPACE").read(), "")
+
+            def test_errors(self):
+                self.assertEqual((self.GetEnv("UNSET", "x"), self.IsWindows()), ("x", False))
+                for error in (test_base.EnvVarUndefinedError, KeyError):
+                    self.assertRaisesRegex(error, "^The environment variable UNSET is not set", self.GetEnv, "UNSET")
+                for error in (test_base.ArgumentError, ValueError):
+                    self.assertRaises(error, self.Path, "../x")
+                self.assertRaises(test_base.ArgumentError, self.Path, "/x")
+                self.assertRaises(test_base.ArgumentError, self.ScratchDir, "WORKSPACE")
+                self.assertRaises(test_base.ArgumentError, self.ScratchFile, ".")
+
+            def test_programs(self):
+                program = ["sh", "-c", "echo ' '$A-$SET' '; echo '  e' >&2; exit 4"]
+                self.assertEqual(self.RunProgram(program, env_remove=["SET"], env_add={"A": "a"}), (4, ["a-"], ["e"]))
+                self.AssertExitCode(0, 0, None)
+                self.assertRaisesRegex(AssertionError, "was 1, not 0", self.AssertExitCode, 1, 0, None)
+
+        unittest.main(argv=sys.argv[:1])
+      `,
+    }),
+  );
+  outcome = await workspace.test("//:all");
+});
+
+it("runs Bazel in the test's workspace, and shows its errors", () => {
+  expect(passed(outcome("python_bazel_old"))).toContain("Ran 1 test");
+  expect(failed(outcome("python_failing_bazel_old"))).toMatch(/The exit code was 7, not 0[\s\S]*no such target/);
+});
+
+it("gives each test a fresh folder where there is no workspace, with every helper", () => {
+  expect(passed(outcome("bare_bazel_old"))).toContain("Ran 3 tests");
+});
