@@ -60,22 +60,50 @@ resolve_workspace() {
   workspace=$(cd -P "$(absolute "$workspace")" && pwd)
 }
 
+# Small jobs on files and folders.
+# Needs: nothing.
+# Offers: files_remove, files_copy, files_link, files_follow, files_is_workspace.
+
 # Bazel leaves read-only folders behind.
-remove_paths() {
+files_remove() {
   local path
-  if rm -rf -- "$@" 2>/dev/null; then return; fi
+  if (($# == 0)) || rm -rf -- "$@" 2>/dev/null; then return 0; fi
   for path in "$@"; do
     if [[ -d $path && ! -L $path ]]; then chmod -R u+rwX "$path"; fi
   done
   rm -rf -- "$@"
 }
 
-# copy_into -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.
-copy_into() {
+# files_copy -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.
+files_copy() {
   local links=$1 folder=$2 start
   shift 2
   for ((start = 1; start <= $#; start += 500)); do cp -R "$links" "${@:start:500}" "$folder/"; done
 }
+
+# files_link FOLDER PATH...: links each path into the folder, unless its name is taken.
+files_link() {
+  local folder=$1 start
+  shift
+  for ((start = 1; start <= $#; start += 500)); do ln -s "${@:start:500}" "$folder/" 2>/dev/null || true; done
+}
+
+# Prints the path at the end of a chain of symlinks, whether or not a file is there.
+files_follow() {
+  local path=$1 target hops
+  for ((hops = 0; hops < 40; hops++)); do
+    target=$(readlink "$path") || break
+    if [[ $target == /* ]]; then path=$target; else path=${path%/*}/$target; fi
+  done
+  printf %s "$path"
+}
+
+files_is_workspace() {
+  [[ -f $1/MODULE.bazel || -f $1/REPO.bazel || -f $1/WORKSPACE || -f $1/WORKSPACE.bazel ]]
+}
+
+remove_paths() { files_remove "$@"; }
+copy_into() { files_copy "$@"; }
 
 # Whether cp would stumble below a folder: on something to leave out, or on a link to a folder, which may loop.
 needs_care() {

@@ -112,15 +112,15 @@ find_in_children() {
 # Reads paths of links. Bazel finds packages behind those that lead to another folder of the workspace.
 build_files_behind_links() (
   cd "$workspace"
-  links=()
+  to_folders=()
   while IFS= read -r link; do
     [[ $link && -d $link ]] || continue
     real=$(cd -P "./$link" && pwd)
-    if [[ $real == "$workspace"/* && $workspace/$link != "$real"/* ]]; then links+=("./$link"); fi
+    if [[ $real == "$workspace"/* && $workspace/$link != "$real"/* ]]; then to_folders+=("./$link"); fi
   done
-  ((${#links[@]})) || return 0
+  ((${#to_folders[@]})) || return 0
   # find complains of each loop that it leaves out.
-  { find -L "${links[@]}" \( "${pruned[@]}" -o -name 'bazel-*' \) -prune -o -type f \( -name BUILD -o -name BUILD.bazel \) -print 2>/dev/null || true; } |
+  { find -L "${to_folders[@]}" \( "${pruned[@]}" -o -name 'bazel-*' \) -prune -o -type f \( -name BUILD -o -name BUILD.bazel \) -print 2>/dev/null || true; } |
     cut -c 3-
 )
 

@@ -115,6 +115,51 @@ describe("as scripts", () => {
     await succeeds(tool("update_deleted_packages", "--check"));
   });
 
+  const [SPACED, NESTED] = ['"examples/a b"', '"examples/a b/nested/pkg"'];
+  const each = (command, ...values) => values.map((value) => `${command} --deleted_packages=${value}\n`).join("");
+
+  it.each([
+    [
+      "adds and drops lines",
+      `# children\n${each("common", "examples/gone", "examples/z # mine", "zzz")}build -k\n`,
+      `# children\n${each("common", SPACED, NESTED, "examples/z # mine")}build -k\n`,
+    ],
+    [
+      "treats each command by itself",
+      each("build", "a") + each("query", "a") + each("build", "b") + each("query", "b") + each("test", "a"),
+      each("build", SPACED, NESTED, "examples/z") + each("query", SPACED, NESTED, "examples/z") + each("test", VALUE),
+    ],
+    [
+      "keeps the order and the quotes",
+      each("common", "examples/z", "'examples/a b/nested/pkg'", "examples/a\\ b"),
+      each("common", "examples/z", "'examples/a b/nested/pkg'", "examples/a\\ b"),
+    ],
+    [
+      "keeps CRLF, a mark and no last newline",
+      `\uFEFF${each("common", "a", "b").replaceAll("\n", "\r\n")}test -k`,
+      `\uFEFF${each("common", SPACED, NESTED, "examples/z").replaceAll("\n", "\r\n")}test -k`,
+    ],
+    [
+      "keeps a space before the value",
+      each("common", "a", "b").replaceAll("=", " "),
+      each("common", SPACED, NESTED, "examples/z").replaceAll("=", " "),
+    ],
+    ["is not that form beside a list", each("common", "a", "b", "c,d"), each("common", VALUE, VALUE, VALUE)],
+  ])("update_deleted_packages, with a line for each package, %s", async (_, before, after) => {
+    writeFiles(root, { ".bazelrc": before });
+    expect((await tool("update_deleted_packages", "--check")).status).toBe(before === after ? 0 : 1);
+    await succeeds(tool("update_deleted_packages"));
+    expect(read(".bazelrc")).toBe(after);
+    await succeeds(tool("update_deleted_packages", "--check"));
+  });
+
+  it("update_deleted_packages leaves one of those lines after the last child is deleted", async () => {
+    writeFiles(root, { ".bazelrc": each("build", "a", "examples/z") });
+    remove(join(root, "examples"));
+    await succeeds(tool("update_deleted_packages"));
+    expect(read(".bazelrc")).toBe(each("build", ""));
+  });
+
   it("update_deleted_packages takes --bazelrc and --exclude_dir, and keeps a link and the mode", async () => {
     writeFiles(root, { "real.rc": "build --deleted_packages=\n", "link.rc": { link: "real.rc" } });
     chmodSync(join(root, "real.rc"), 0o640);
