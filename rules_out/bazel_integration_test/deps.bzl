@@ -5,23 +5,25 @@
 load("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")
 load("@bazel_tools//tools/build_defs/repo:utils.bzl", "maybe")
 
+def _archive(name, **kwargs):
+    # Bazel 8 brings a newer rules_python, which its own autoloads need.
+    if name != "rules_python" or native.bazel_version.startswith("7."):
+        maybe(http_archive, name = name, **kwargs)
+
 def bazel_integration_test_rules_dependencies():
     """Declares, in a WORKSPACE, the repositories that the ruleset loads from. Those already declared are kept."""
-    maybe(
-        http_archive,
+    _archive(
         name = "bazel_skylib",
         integrity = "sha256-vCg8381SalLDIBJ5zaS8KYZS76iYsQtNsIN9xRZSdW8=",
         urls = ["https://github.com/bazelbuild/bazel-skylib/releases/download/1.7.1/bazel-skylib-1.7.1.tar.gz"],
     )
-    maybe(
-        http_archive,
+    _archive(
         name = "rules_python",
         integrity = "sha256-pWQP3dS+sD6MH95e1xYMC6a9R359BIZhwwwGk2om/WM=",
         strip_prefix = "rules_python-0.22.1",
         urls = ["https://github.com/bazelbuild/rules_python/releases/download/0.22.1/rules_python-0.22.1.tar.gz"],
     )
-    maybe(
-        http_archive,
+    _archive(
         name = "rules_shell",
         integrity = "sha256-PhFEJKXH5P1D4BM8xuzf5U5Fror/oU+t2DnymQFCQEM=",
         strip_prefix = "rules_shell-0.4.0",

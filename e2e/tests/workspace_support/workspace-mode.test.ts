@@ -1,8 +1,15 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, inject, it } from "vitest";
+import { renderRuleset } from "../../../generator/index.js";
+import { releaseNotes } from "../../../generator/release/notes.js";
 import { starlark } from "../../../generator/render/quote.js";
 import { failed, passed } from "../../harness/expectations.js";
-import { buildFile, child, dependOnRuleset, MODULE, outer, PACKAGE } from "../../harness/fixtures.js";
-import { succeeds } from "../../harness/process.js";
+import { CHECKOUT, codeBlocks, dedent } from "../../harness/files.js";
+import { buildFile, child, dependOnRuleset, MODULE, outer, PACKAGE, PLATFORM } from "../../harness/fixtures.js";
+import { fails, succeeds } from "../../harness/process.js";
+import { standIn } from "../../harness/release-hosts.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -77,6 +84,66 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
     );
     expect(stdout).toContain("rules_shell-v0.4.0.tar.gz");
     expect(stdout).toContain('version = "1.20.0"');
+  });
+
+  it("takes over the replaced ruleset's WORKSPACE, after the documented steps", async () => {
+    const flags = [
+      "--noenable_bzlmod",
+      "--enable_workspace",
+      `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(workspace.path("mirror"))}`,
+    ];
+    const before = dedent(`
+      local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
+      load("${PACKAGE}:deps.bzl", "bazel_integration_test_rules_dependencies")
+      bazel_integration_test_rules_dependencies()
+      load("@cgrindel_bazel_starlib//:deps.bzl", "bazel_starlib_dependencies")
+      bazel_starlib_dependencies()
+      load("@bazel_skylib//:workspace.bzl", "bazel_skylib_workspace")
+      bazel_skylib_workspace()
+      load("${PACKAGE}:defs.bzl", "bazel_binaries")
+      bazel_binaries(versions = ["outer"])
+    `);
+    const release = { name: MODULE, version: "1.0.0", url: "", prefix: "", sha256: "", integrity: "" };
+    workspace.reset(
+      outer(toolbox, {
+        "notes.md": releaseNotes(release, renderRuleset({})),
+        [`mirror/${toolbox.version}/bazel-${toolbox.version}-${PLATFORM}`]: standIn("the outer version"),
+        "starlib/WORKSPACE": "",
+        "starlib/BUILD.bazel": "",
+        "starlib/deps.bzl": "def bazel_starlib_dependencies():\n    pass\n",
+      }),
+    );
+    const runWith = (text) =>
+      workspace.write({ WORKSPACE: text }).bazel("run", ...flags, "@build_bazel_bazel_outer//:bazel");
+
+    const [steps = ""] = codeBlocks(join(CHECKOUT, "docs/migration.md"), "diff");
+    expect(codeBlocks(workspace.path("notes.md"), "diff")).toEqual([steps]);
+    expect(await fails(runWith(before))).toContain("cgrindel_bazel_starlib");
+    const deleted = before.replace(steps.replace(/^-/gm, ""), "");
+    const declared = `local_repository(name = "cgrindel_bazel_starlib", path = "starlib")\n${before}`;
+    for (const text of [deleted, declared]) expect((await succeeds(runWith(text))).stdout).toBe("the outer version\n");
+  });
+
+  it.each([
+    ["7.1.0", true],
+    ["8.0.0", false],
+  ])("under Bazel %s, declares rules_python: %s", async (version, declares) => {
+    const deps = readFileSync(join(toolbox.ruleset, "bazel_integration_test/deps.bzl"), "utf8");
+    workspace.reset(
+      outer(toolbox, {
+        "deps.bzl": deps.replace("native.bazel_version", starlark(version)),
+        WORKSPACE:
+          'load("//:deps.bzl", "bazel_integration_test_rules_dependencies")\nbazel_integration_test_rules_dependencies()',
+      }),
+    );
+    const query = [
+      "--noenable_bzlmod",
+      "--enable_workspace",
+      "--output=build",
+      "//external:rules_python + //external:rules_shell",
+    ];
+    const { stdout } = await succeeds(workspace.bazel("query", ...query));
+    expect([stdout.includes("rules_shell-v0.4.0"), stdout.includes("rules_python-0.22.1")]).toEqual([true, declares]);
   });
 }
 
