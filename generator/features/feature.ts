@@ -39,7 +39,15 @@ export function privateFiles(folder: string, names: readonly string[]): FileSpec
 /** Starlark that several features use. Each file ships only if something loads it. */
 export const LIBRARIES: readonly FileSpec[] = [
   ...filesFrom("shared", "bazel_integration_test", ["repo_utils.bzl"]),
-  ...privateFiles("shared", ["globs.bzl", "ignored_folders.bzl", "odd_entries.bzl", "providers.bzl", "relative_paths.bzl", "shell_words.bzl", "walk_tree.bzl"]),
+  ...privateFiles("shared", [
+    "globs.bzl",
+    "ignored_folders.bzl",
+    "odd_entries.bzl",
+    "providers.bzl",
+    "relative_paths.bzl",
+    "shell_words.bzl",
+    "walk_tree.bzl",
+  ]),
 ];
 
 export const SCAFFOLD_TEST_MODULE = "tests/bcr";

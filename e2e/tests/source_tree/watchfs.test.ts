@@ -115,7 +115,10 @@ describe("under --watchfs, in an ignored folder", () => {
     ["a new file behind a link", { "hidden/far/folder/new": "x\n" }, "to_folder/new:x"],
     [
       "a link that was pointed elsewhere",
-      { "examples/deep/moving": { link: "../../hidden/far/other" }, "hidden/lib/deep/moving": { link: "../../far/other" } },
+      {
+        "examples/deep/moving": { link: "../../hidden/far/other" },
+        "hidden/lib/deep/moving": { link: "../../far/other" },
+      },
       "moving:other",
     ],
   ])("%s shows", async (_, change, line) => {
