@@ -79,6 +79,7 @@ const INTERNAL = [
     attrs: {
       binary: attr.label({ mandatory: true, allow_single_file: true }),
       shortcuts: attr.label({ doc: "Lists what was prepared beside it at fetch time.", allow_single_file: true }),
+      version: attr.string({ doc: "What it reported at fetch time." }),
     },
   }),
   rule({
@@ -138,6 +139,7 @@ export const bazelBinaries: Feature = {
     "binary_repository.bzl",
     "binary_targets.bzl",
     "declare_binaries.bzl",
+    "fetched_version.bzl",
     "hub_api.bzl",
     "hub_targets.bzl",
     "release_listing.bzl",

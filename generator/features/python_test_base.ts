@@ -1,6 +1,6 @@
 import { attr, macro } from "../spec/builders.js";
 import { type Feature, filesFrom } from "./feature.js";
-import { aroundTheTest, binaries } from "./integration_tests/declare.js";
+import { aroundTheTests, binaries } from "./integration_tests/declare.js";
 
 const PACKAGE = "bazel_integration_test/py";
 const PATH = `${PACKAGE}/bazel_py_integration_tests.bzl`;
@@ -29,7 +29,7 @@ export const pythonTestBase: Feature = {
   needs: ["integration_tests"],
   dependencies: ["rules_python"],
   members: [
-    { definition, path: PATH, exportedFrom: [PATH], ...aroundTheTest("test_runner", "bazel_version", "bazel_binary") },
+    { definition, path: PATH, exportedFrom: [PATH], ...aroundTheTests("test_runner", "bazel_version", "bazel_binary") },
   ],
   files: filesFrom("python_test_base", PACKAGE, ["BUILD.bazel", "test_base.py"]),
 };

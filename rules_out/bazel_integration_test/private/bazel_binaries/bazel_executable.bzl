@@ -3,11 +3,12 @@
 """Defines `bazel_executable`."""
 
 load("//bazel_integration_test/private/shared:providers.bzl", "BazelBinaryInfo")
+load(":fetched_version.bzl", "FetchedVersionInfo")
 
 def _bazel_executable_impl(ctx):
     executable = ctx.actions.declare_file(ctx.label.name + (".exe" if ctx.file.binary.extension == "exe" else ""))
     ctx.actions.symlink(output = executable, target_file = ctx.file.binary, is_executable = True)
-    return [DefaultInfo(executable = executable), BazelBinaryInfo(shortcuts = ctx.file.shortcuts)]
+    return [DefaultInfo(executable = executable), BazelBinaryInfo(shortcuts = ctx.file.shortcuts), FetchedVersionInfo(version = ctx.attr.version)]
 
 bazel_executable = rule(
     implementation = _bazel_executable_impl,
@@ -20,6 +21,9 @@ bazel_executable = rule(
         "shortcuts": attr.label(
             doc = "Lists what was prepared beside it at fetch time.",
             allow_single_file = True,
+        ),
+        "version": attr.string(
+            doc = "What it reported at fetch time.",
         ),
     },
     executable = True,

@@ -4,6 +4,7 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:ignored_folders.bzl", "visible_paths")
+load(":fetched_version.bzl", "ask_version")
 
 def link_binary(rctx, path, step):
     """Links a Bazel on this machine into the repository.
@@ -43,4 +44,12 @@ def offer_binary(rctx, binary, step):
         repo_utils.warn(rctx, "prewarm has no effect: " + result.stderr.strip())
     repo_utils.debug(rctx, result.report)
     repo_utils.write(rctx, "shortcuts.txt", result.stdout)
-    repo_utils.write_build_file(rctx, Label(":binary_targets.bzl"), "binary_targets", name = "bazel_binary", binary = binary, shortcuts = "shortcuts.txt")
+    repo_utils.write_build_file(
+        rctx,
+        Label(":binary_targets.bzl"),
+        "binary_targets",
+        name = "bazel_binary",
+        binary = binary,
+        shortcuts = "shortcuts.txt",
+        version = ask_version(rctx, binary),
+    )

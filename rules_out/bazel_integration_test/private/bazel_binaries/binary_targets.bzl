@@ -6,15 +6,16 @@ load(":bazel_executable.bzl", "bazel_executable")
 
 _PUBLIC = ["//visibility:public"]
 
-def binary_targets(name, binary, shortcuts):
+def binary_targets(name, binary, shortcuts, version):
     """Declares the binary, also as `:bazel`.
 
     Args:
         name: The target's name.
         binary: The binary's path in the repository.
         shortcuts: The file that lists what was prepared for it.
+        version: What it reported, or "".
     """
-    bazel_executable(name = name, binary = binary, shortcuts = shortcuts, visibility = _PUBLIC)
+    bazel_executable(name = name, binary = binary, shortcuts = shortcuts, version = version, visibility = _PUBLIC)
 
     # An edition's own template may give the file itself that name.
     if binary == "bazel":

@@ -2,11 +2,11 @@
 
 """Defines `skip_check`."""
 
-load("//bazel_integration_test/private/shared:providers.bzl", "BazelBinaryInfo")
+load("//bazel_integration_test/private/bazel_binaries:fetched_version.bzl", "FetchedVersionInfo")
 load(":version_conditions.bzl", "ALWAYS", "version_conditions")
 
 def _skip_check_impl(ctx):
-    version = getattr(ctx.attr.bazel[BazelBinaryInfo], "version", "") if BazelBinaryInfo in ctx.attr.bazel else ""
+    version = ctx.attr.bazel[FetchedVersionInfo].version if FetchedVersionInfo in ctx.attr.bazel else ""
     is_skipped = all([
         any([condition == ALWAYS or version_conditions.decide(condition, version) for condition in conditions])
         for conditions in ctx.attr.skips.values()
