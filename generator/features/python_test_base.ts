@@ -1,6 +1,6 @@
 import { attr, macro } from "../spec/builders.js";
 import { type Feature, filesFrom } from "./feature.js";
-import { aroundTheTest, binaries } from "./integration_tests/declare.js";
+import { aroundTheTests, binaries } from "./integration_tests/declare.js";
 
 const PACKAGE = "bazel_integration_test/py";
 const PATH = `${PACKAGE}/bazel_py_integration_tests.bzl`;
@@ -9,7 +9,8 @@ const definition = macro({
   name: "bazel_py_integration_tests",
   doc: `Runs Python tests that drive Bazel, once for each version.
 
-They import \`test_base\` from \`bazel_integration_test.py\`. Its \`TestBase\` gives each test a fresh working folder, and
+They import \`test_base\` from \`bazel_integration_test.py\`. Its \`TestBase\` works in the test's workspace, or in a
+fresh folder for each test if there is none. It raises \`ArgumentError\` and \`EnvVarUndefinedError\`, and offers
 \`RunBazel\`, \`RunProgram\`, \`AssertExitCode\`, \`ScratchFile\`, \`ScratchDir\`, \`Path\`, \`Rlocation\`, \`GetEnv\` and \`IsWindows\`.`,
   attrs: {
     srcs: attr.label_list({ doc: "The Python files.", mandatory: true }),
@@ -28,7 +29,7 @@ export const pythonTestBase: Feature = {
   needs: ["integration_tests"],
   dependencies: ["rules_python"],
   members: [
-    { definition, path: PATH, exportedFrom: [PATH], ...aroundTheTest("test_runner", "bazel_version", "bazel_binary") },
+    { definition, path: PATH, exportedFrom: [PATH], ...aroundTheTests("test_runner", "bazel_version", "bazel_binary") },
   ],
   files: filesFrom("python_test_base", PACKAGE, ["BUILD.bazel", "test_base.py"]),
 };

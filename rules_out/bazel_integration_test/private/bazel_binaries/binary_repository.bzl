@@ -3,6 +3,8 @@
 """The contents of a version's repository."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load("//bazel_integration_test/private/shared:ignored_folders.bzl", "visible_paths")
+load(":fetched_version.bzl", "ask_version")
 
 def link_binary(rctx, path, step):
     """Links a Bazel on this machine into the repository.
@@ -21,12 +23,12 @@ def link_binary(rctx, path, step):
         repo_utils.fail(rctx, "there is no file at {}. Correct the path: it is absolute, or relative to the workspace root.".format(binary))
     if not rctx.os.name.startswith("windows") and repo_utils.execute(rctx, ["test", "-x", binary]).return_code != 0:
         repo_utils.fail(rctx, "{0} is not executable. Run: chmod +x {0}".format(binary))
-    link = "bazel.exe" if path.endswith(".exe") else "bazel"
-    rctx.symlink(binary, link)
+    link = "bin/bazel.exe" if path.endswith(".exe") else "bin/bazel"
+    rctx.symlink(([binary] + visible_paths(rctx, binary))[-1], link)
     return link
 
 def offer_binary(rctx, binary, step):
-    """Prepares the shortcuts that tests take when they can, and declares `:bazel_binary`.
+    """Prepares the shortcuts that tests take when they can, and declares `:bazel_binary` and `:bazel`.
 
     Args:
         rctx: The repository context, whose rule has `prewarm`.
@@ -44,10 +46,10 @@ def offer_binary(rctx, binary, step):
     repo_utils.write(rctx, "shortcuts.txt", result.stdout)
     repo_utils.write_build_file(
         rctx,
-        Label(":bazel_executable.bzl"),
-        "bazel_executable",
+        Label(":binary_targets.bzl"),
+        "binary_targets",
         name = "bazel_binary",
         binary = binary,
         shortcuts = "shortcuts.txt",
-        visibility = ["//visibility:public"],
+        version = ask_version(rctx, binary),
     )
