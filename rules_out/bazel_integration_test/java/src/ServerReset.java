@@ -15,6 +15,8 @@ final class ServerReset {
   private static final Pattern REGISTRY_FILE =
       Pattern.compile(".*/(bazel_registry\\.json|modules/[^/]+/[^/]+/source\\.json)");
 
+  private static String release = "";
+
   private final Path root;
   private final String logsName;
   private final boolean hasRegistry;
@@ -30,17 +32,17 @@ final class ServerReset {
 
   /** Returns the last command that it ran, which tells whether it worked. */
   BazelCommand run(Connection server) throws IOException, InterruptedException {
-    BazelCommand info = server.run("info", "output_base", "release");
+    BazelCommand info = server.run("info", "output_base");
     if (info.exitCode() != 0) {
       return info;
     }
-    Path outputBase = Paths.get(valueOf("output_base", info));
+    Path outputBase = Paths.get(answerOf(info));
     if (outputBase.isAbsolute()) {
       saveTestLogs(outputBase);
     }
     // A server reads a registry's file once in its life, and that of a nested workspace is about to lose its folder.
     boolean canStay = !hasRegistry && server.workspace().equals(root);
-    if (!canStay || !outputBase.isAbsolute() || !KNOWN.matcher(valueOf("release", info)).matches()) {
+    if (!canStay || !outputBase.isAbsolute() || !isKnownRelease(server)) {
       return server.run("clean", "--expunge");
     }
     // Besides deleting the outputs, this has the server look at each repository on disk again.
@@ -49,12 +51,18 @@ final class ServerReset {
     return clean;
   }
 
-  private static String valueOf(String key, BazelCommand info) {
-    return info.outputLines().stream()
-        .filter(line -> line.startsWith(key + ": "))
-        .map(line -> line.substring(key.length() + 2))
-        .findFirst()
-        .orElse("");
+  // Old Bazels answer one key at a time.
+  private static boolean isKnownRelease(Connection server) throws IOException, InterruptedException {
+    if (release.isEmpty()) {
+      release = answerOf(server.run("info", "release"));
+    }
+    return KNOWN.matcher(release).matches();
+  }
+
+  // A wrapper may print a banner first.
+  private static String answerOf(BazelCommand info) {
+    List<String> lines = info.outputLines();
+    return lines.isEmpty() ? "" : lines.get(lines.size() - 1);
   }
 
   // The launcher keeps only those that are there at the end.
