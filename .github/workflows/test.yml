@@ -25,8 +25,20 @@ jobs:
         with:
           node-version: 20
           cache: npm
+      - uses: actions/setup-java@v4
+        with:
+          distribution: temurin
+          java-version: 17
       - if: runner.os == 'macOS'
-        run: brew install shellcheck
+        name: Install what .ci/run takes from apt on Linux
+        run: |
+          brew install checkstyle shellcheck
+          jars=$RUNNER_TEMP/jars
+          for artifact in junit:junit:4.13.2 org.hamcrest:hamcrest:2.2; do
+            mvn --batch-mode --quiet dependency:copy "-Dartifact=$artifact" "-DoutputDirectory=$jars" -Dmdep.stripVersion=true
+          done
+          mv "$jars/junit.jar" "$jars/junit4.jar"
+          echo "E2E_JARS=$jars" >>"$GITHUB_ENV"
       - if: runner.os == 'Linux'
         name: Allow the user namespaces that Bazel's sandbox needs
         run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0

@@ -1,6 +1,6 @@
 <?xml version="1.0"?>
 <!DOCTYPE module PUBLIC "-//Checkstyle//DTD Checkstyle Configuration 1.3//EN" "https://checkstyle.org/dtds/configuration_1_3.dtd">
-<!-- Checkstyle has that DTD built in. These checks are the same in Debian's version 8 and in Homebrew's latest. -->
+<!-- Checkstyle has that DTD built in. -->
 <module name="Checker">
   <module name="FileTabCharacter"/>
   <module name="NewlineAtEndOfFile"/>
