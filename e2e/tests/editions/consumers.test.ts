@@ -19,8 +19,10 @@ import {
   mirrorFiles,
   moduleFile,
   outer,
+  PACKAGE,
   useRepoRule,
 } from "../../harness/fixtures.js";
+import { LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -47,6 +49,7 @@ describe.each([
           toolbox,
           ...["source_tree", "local_patched_repository", "integration_testing_archives"].map(useRepoRule),
           `
+          bazel_dep(name = "rules_java", version = "7.6.5")
           source_tree(name = "tree", path = "child")
           integration_testing_archives(name = "archives")
           local_patched_repository(name = "patched", path = "lib", patch = "//:fix.patch", build_file_content = "exports_files(['a'])")
@@ -63,7 +66,7 @@ describe.each([
           // This fails unless a bzl_library lists every file that its own loads.
           ...libraries.map(
             (path, index) =>
-              `starlark_doc_extract(name = "doc${index}", src = "@${MODULE}${labelOf(path)}", deps = ["@${MODULE}${libraryLabel(path)}"])`,
+              `starlark_doc_extract(name = "doc${index}", src = "@${MODULE}${labelOf(path)}", deps = ["@${MODULE}${libraryLabel(path)}"${path.includes("/java/") ? ', "@rules_java//java:rules"' : ""}])`,
           ),
           'starlark_doc_extract(name = "hub", src = "@bazel_binaries//:defs.bzl", deps = ["@bazel_binaries//:defs"])',
         ].join("\n"),
@@ -83,6 +86,32 @@ it("refuses a label that is not public", async () => {
   workspace.write({ "labels/BUILD.bazel": `load("@${MODULE}//bazel_integration_test:defs.bzl", "integration_test")` });
   expect(await fails(workspace.bazel("build", "//labels:all"))).toContain("does not contain symbol 'integration_test'");
 });
+
+it("keeps Java out of a wildcard over the ruleset, which would fetch a JDK", async () => {
+  const javaTargets = async (pattern) =>
+    (await succeeds(workspace.bazel("query", `kind(java_library, ${pattern})`))).stdout.trim();
+  const all = `@${MODULE}//...`;
+  expect(await javaTargets(all)).toMatch(/java:driver$/);
+  expect(await javaTargets(`${all} except attr(tags, manual, ${all})`)).toBe("");
+});
+
+// Bazel 9 has no WORKSPACE.
+if (Number.parseInt(toolbox.version, 10) < 9) {
+  it("declares a Java test from a WORKSPACE", async () => {
+    workspace.reset({
+      WORKSPACE: `
+        local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
+        load("${PACKAGE}:deps.bzl", "bazel_integration_test_rules_dependencies")
+        bazel_integration_test_rules_dependencies()
+      `,
+      "BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ["T.java"], "T", [":junit"], ["7.7.1", "8.x"])`,
+    });
+    const { stdout } = await succeeds(
+      workspace.bazel("query", "--noenable_bzlmod", "--enable_workspace", "tests(//:t)"),
+    );
+    expect(stdout).toBe("//:t_bazel_7_7_1\n//:t_bazel_8_x\n");
+  });
+}
 
 it("builds every target of each feature's smallest edition, and misses what was left out", async () => {
   const modules = FEATURES.map(({ name }) => {

@@ -1,0 +1,195 @@
+import { existsSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { unzipSync } from "fflate";
+import { beforeAll, describe, expect, inject, it } from "vitest";
+import { tarGz } from "../../harness/archives.js";
+import { failed, junitCases, passed } from "../../harness/expectations.js";
+import { CHECKOUT, codeBlocks, sha256 } from "../../harness/files.js";
+import { buildFile, CHILD_RULES, child, MODULE, moduleFile, offlineTags, outer } from "../../harness/fixtures.js";
+import { serve } from "../../harness/http-server.js";
+import { DEPEND_ON_JUNIT, JUNIT, javaFlags, junitFiles, LOAD_JAVA_TEST } from "../../harness/java.js";
+import { fails, succeeds } from "../../harness/process.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const flags = javaFlags(toolbox);
+const source = (name) => readFileSync(join(CHECKOUT, "e2e/tests/java_test_base", name));
+
+const archive = await tarGz({ "BUILD.bazel": 'filegroup(name = "hello")\n' });
+const server = await serve(() => archive);
+
+const [pageModule, pageBuild, pageJava] = ["starlark", "java"]
+  .flatMap((language) => codeBlocks(join(CHECKOUT, "docs/java.md"), language))
+  .map((code) => code.replaceAll("https://example.com", server.url).replaceAll("<its SHA-256>", sha256(archive)));
+
+const PEEK = `
+  def _peek_impl(ctx):
+      ctx.file("word", ctx.execute(["cat", ctx.attr.file]).stdout)
+      ctx.file("BUILD.bazel", "exports_files(['word'])")
+
+  peek = repository_rule(_peek_impl, attrs = {"file": attr.string()})
+
+  def _cat_impl(ctx):
+      out = ctx.actions.declare_file(ctx.label.name + ".txt")
+      paths = [file.path for file in ctx.files.srcs]
+      ctx.actions.run_shell(inputs = ctx.files.srcs, outputs = [out], command = "cat %s >%s" % (" ".join(paths), out.path))
+      return [DefaultInfo(files = depset([out]))]
+
+  cat = rule(_cat_impl, attrs = {"srcs": attr.label_list(allow_files = True)})
+`;
+
+const BUILD = `
+  ${LOAD_JAVA_TEST}
+  JUNIT = ["${JUNIT}"]
+  TAGS = ["exclusive", "manual"] + ${offlineTags(toolbox)}
+  bazel_java_integration_test("fresh", ["FreshTest.java"], "FreshTest", JUNIT, ["new", "old"], data = ["peek.bzl", "rules.bzl"], keep_repositories = ["kept_*"], tags = TAGS)
+  bazel_java_integration_test("modules", ["ModulesTest.java"], "ModulesTest", JUNIT, ["new"], tags = TAGS)
+  bazel_java_integration_test(
+      name = "driver",
+      srcs = ["DriverTest.java"],
+      data = glob(["data/**"]) + ["peek.bzl"],
+      env = {"FROM_BUILD": "env"},
+      jvm_flags = ["-Dfrom.build=flag"],
+      override_repositories = {"lib": "lib.tar.gz"},
+      tags = TAGS,
+      test_class = "DriverTest",
+      versions = ["old"],
+      workspace_path = "child",
+      deps = JUNIT + ["@${MODULE}//bazel_integration_test/java:driver"],
+  )
+  bazel_java_integration_test("mixed", ["javatests/com/example/MixedTest.java"], deps = JUNIT, versions = ["old"])
+`;
+
+let outcome;
+beforeAll(async () => {
+  // Bazel's own modules are on disk, or else come from the network.
+  const example = pageBuild?.replace('["block-network"]', offlineTags(toolbox)) ?? "";
+  workspace.reset(
+    outer(toolbox, {
+      "MODULE.bazel": moduleFile(
+        toolbox,
+        DEPEND_ON_JUNIT,
+        pageModule ?? "",
+        'integration_testing_archives(name = "no_archives")\n',
+      ),
+      "empty_module.lock": '{"registryFileHashes": {}}',
+      "BUILD.bazel": buildFile(BUILD),
+      "page/BUILD.bazel": example,
+      "page/GreetingTest.java": pageJava ?? "",
+      "uncached/BUILD.bazel": example.replace("@archives", "@no_archives"),
+      "uncached/GreetingTest.java": pageJava ?? "",
+      ...Object.fromEntries(["Fresh", "Modules", "Driver"].map((n) => [`${n}Test.java`, source(`${n}Test.java`)])),
+      "javatests/com/example/MixedTest.java": source("MixedTest.java"),
+      "peek.bzl": PEEK,
+      "rules.bzl": CHILD_RULES,
+      "data/a.txt": "text\n",
+      "data/sub/tool.sh": "#!/bin/sh\n",
+      "lib.tar.gz": await tarGz({ "BUILD.bazel": 'filegroup(name = "released")\n' }),
+      ...child("child", `script(name = "sh", code = 'eval "$1"')`, {
+        WORKSPACE: 'local_repository(name = "lib", path = "missing")\n',
+      }),
+      ...junitFiles(toolbox),
+    }),
+  );
+  // With the archive fetched and its server gone, only the cache has it, whatever the sandbox can block.
+  await succeeds(workspace.bazel("build", ...flags, "@archives")).finally(() => server.close());
+  const suites = [
+    "//:fresh",
+    "//:modules",
+    "//:driver",
+    "//:mixed",
+    "//page:greeting_test",
+    "//uncached:greeting_test",
+  ];
+  outcome = await workspace.test(...flags, ...suites);
+});
+
+describe.each(["new", "old"])("methods on one %s server", (version) => {
+  it("get no file, output, test result or repository from an earlier one", () => {
+    passed(outcome(`fresh_bazel_${version}`));
+    expect(junitCases(outcome(`fresh_bazel_${version}`).xml)).toHaveLength(3);
+  });
+
+  it("each keep the logs of their tests", () => {
+    const logs = join(outcome(`fresh_bazel_${version}`).attempts[0].folder, "test.outputs/child");
+    expect(readFileSync(join(logs, "1-FreshTest.step1Passes/testlogs/check/test.log"), "utf8")).toMatch(/^one$/m);
+    expect(existsSync(join(logs, "testlogs/check/test.log"))).toBe(true);
+  });
+});
+
+it("forgets what a server knew of a workspace's modules and registry", () => {
+  passed(outcome("modules_bazel_new"));
+});
+
+it("offers every member of the driver, and passes the test's settings on", () => {
+  const log = passed(outcome("driver_bazel_old"));
+  expect(log).toContain("OK (8 tests)");
+  expect(log).toMatch(/^loud$/m);
+  expect(log).not.toMatch(/^quiet$/m);
+});
+
+it("runs the page's example with no network, and without its cache says what to add", () => {
+  passed(outcome("//page:greeting_test_bazel_new"));
+  expect(failed(outcome("//uncached:greeting_test_bazel_new"))).toContain(
+    `"${server.url}/greeting.tar.gz": "${sha256(archive)}",`,
+  );
+});
+
+it("reports each method in JUnit's XML, and explains a wrong exit code", () => {
+  const log = failed(outcome("mixed_bazel_old"));
+  expect(junitCases(outcome("mixed_bazel_old").xml).sort()).toEqual([
+    "expectsFailure: failed",
+    "expectsSuccess: failed",
+    "passes: passed",
+  ]);
+  expect(log).toContain("The exit code was 7, not 0.\nCommand: WHY='to fail' bazel query '//:missing + //:all'\n");
+  expect(log).toMatch(/Standard error:\n( {2}.*\n)*.*no such target '\/\/:missing'/);
+  expect(log).toMatch(/The exit code was 0, not 1\.\n(.*\n)*Standard output:\n {2}release 2\.1\.0/);
+});
+
+it("runs only the methods that --test_filter names, also in a warm run", async () => {
+  const filter = "--test_filter=MixedTest#passes";
+  const filtered = (await workspace.test(...flags, filter, "//:mixed"))("mixed_bazel_old");
+  passed(filtered);
+  expect(junitCases(filtered.xml)).toEqual(["passes: passed"]);
+
+  const warm = (argument) => succeeds(workspace.bazel("run", ...flags, "//:mixed_bazel_old.warm", "--", argument));
+  expect((await warm(filter)).output).toContain("OK (1 test)");
+  await warm("--stop");
+});
+
+it("says what to run in place of the bare runner", async () => {
+  const runner = (await workspace.test(...flags, "//:mixed_java_runner"))("mixed_java_runner");
+  expect(failed(runner)).toContain("run NAME or NAME_bazel_SUFFIX, not NAME_java_runner");
+});
+
+it("compiles the library for Java 8", async () => {
+  const libraries = `//:mixed_java_base + @${MODULE}//bazel_integration_test/java:driver`;
+  const { stdout } = await succeeds(workspace.bazel("cquery", ...flags, "--output=files", libraries));
+  await succeeds(workspace.bazel("build", ...flags, ...libraries.split(" + ")));
+  const jars = stdout.trim().split("\n");
+  const versions = jars.map((jar) => {
+    const classes = unzipSync(readFileSync(workspace.path(jar)), { filter: ({ name }) => name.endsWith(".class") });
+    return [...new Set(Object.values(classes).map((bytes) => bytes[7]))];
+  });
+  expect(versions).toEqual([[52], [52]]);
+});
+
+it("leaves manual tests, their suite and the runners out of a wildcard", async () => {
+  const wildcard = await workspace.bazel("test", ...flags, "//:all");
+  expect(wildcard.output).toContain("No test targets were found");
+});
+
+it.each([
+  ['deps = ["junit"]', "t: versions is []. Give a list of versions"],
+  ['deps = ["junit"], versions = "old"', 't: versions is "old". Give a list of versions'],
+  ['versions = ["old"]', "t: deps is empty, and the ruleset has no JUnit of its own"],
+  ['deps = ["junit"], versions = ["old"]', 't: srcs is ["T.java"], which does not tell the class to run'],
+  ['deps = ["junit"], versions = ["old"], isolate = False', "t: isolate is False"],
+])("refuses %s", async (attributes, message) => {
+  workspace.write({
+    "bad/BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ["T.java"], ${attributes})`,
+  });
+  expect(await fails(workspace.bazel("query", ...flags, "//bad:all"))).toContain(message);
+});
