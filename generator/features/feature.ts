@@ -69,12 +69,8 @@ export const STANDARD_MODULES = {
     integrity: "sha256-vCg8381SalLDIBJ5zaS8KYZS76iYsQtNsIN9xRZSdW8=",
     strip_prefix: "",
   },
-  rules_java: {
-    version: "7.6.5",
-    url: "https://github.com/bazelbuild/rules_java/releases/download/7.6.5/rules_java-7.6.5.tar.gz",
-    integrity: "sha256-iv0FPdKnuFpPAzWE8wp/FmbFSSxWx24E7sRCi9sqhs8=",
-    strip_prefix: "",
-  },
+  // Bazel declares it in every WORKSPACE, at the version that its own Java rules need.
+  rules_java: { version: "7.6.5" },
   rules_python: {
     version: "0.22.1",
     url: "https://github.com/bazelbuild/rules_python/releases/download/0.22.1/rules_python-0.22.1.tar.gz",

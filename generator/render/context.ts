@@ -19,6 +19,7 @@ export function templateContext({ module, features, mirrors, dependencies, membe
     downloads: { mirrors: mirrors.map((url) => url.replace(/\/+$/, "")) },
     archives: Object.entries(STANDARD_MODULES)
       .filter(([dependency]) => dependency === "bazel_skylib" || dependencies.has(dependency))
+      .flatMap(([dependency, archive]) => ("url" in archive ? [[dependency, archive] as const] : []))
       // The checksum of another version is not known, so WORKSPACE users declare that one themselves.
       .filter(([dependency, { version }]) => (dependencies.get(dependency) ?? version) === version)
       .map(([dependency, archive]) => ({ name: dependency, ...archive })),

@@ -18,11 +18,6 @@ def bazel_integration_test_rules_dependencies():
         urls = ["https://github.com/bazelbuild/bazel-skylib/releases/download/1.7.1/bazel-skylib-1.7.1.tar.gz"],
     )
     _archive(
-        name = "rules_java",
-        integrity = "sha256-iv0FPdKnuFpPAzWE8wp/FmbFSSxWx24E7sRCi9sqhs8=",
-        urls = ["https://github.com/bazelbuild/rules_java/releases/download/7.6.5/rules_java-7.6.5.tar.gz"],
-    )
-    _archive(
         name = "rules_python",
         integrity = "sha256-pWQP3dS+sD6MH95e1xYMC6a9R359BIZhwwwGk2om/WM=",
         strip_prefix = "rules_python-0.22.1",
