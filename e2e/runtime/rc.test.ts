@@ -5,7 +5,10 @@ import { arrayFrom, inBash } from "./bash.js";
 
 function options(files, ...call) {
   const code = 'rc_read .bazelrc "$PWD"; rc_collect "$@"';
-  return arrayFrom("rc_options", ["lib/rc"], code, call, { cwd: project(files) });
+  return arrayFrom("rc_options", ["lib/rc", "lib/versions"], code, call, {
+    cwd: project(files),
+    env: { BIT_CHILD_VERSION: "9.1.2" },
+  });
 }
 
 it.each([
@@ -51,4 +54,16 @@ it("finds an option's last value in either spelling, and no longer name", async 
   expect(await find("--a=1", "--a", "2", "--ab=3")).toBe("[2]\n");
   expect(await find("--a=1", "--a=")).toBe("[]\n");
   expect(await find("--ab=3")).toBe("");
+});
+
+it.each([
+  [">=9.0.0", true],
+  [">9", true],
+  ["<9.1.2", false],
+  ["~9", true],
+  ["~9.1.1", true],
+  ["~9.0", false],
+])("imports on the condition %s", async (condition, holds) => {
+  const files = { ".bazelrc": `try-import-if-bazel-version ${condition} %workspace%/a.rc\n`, "a.rc": "build --a\n" };
+  expect(await options(files, "build")).toEqual(holds ? ["--a"] : []);
 });

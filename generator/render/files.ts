@@ -41,7 +41,7 @@ export function withBanner(path: string, content: string, template?: Template): 
     return `${frontMatter}<!-- ${banner.replaceAll("--", "-")} -->\n\n${content.slice(frontMatter.length)}`;
   }
   if (content.startsWith("#!")) return content.replace(/\n|$/, () => `\n# ${banner}\n`);
-  if (path.endsWith(".java")) return `// ${banner}\n\n${content}`;
+  if (path.endsWith(".java")) return `// ${banner.replace(". Do", ".\n// Do")}\n\n${content}`;
   const hasComments = isStarlark(path) || /\.(sh|py|ya?ml|bazelrc|bazelignore)$/.test(path);
   return hasComments ? `# ${banner}\n\n${content}` : content;
 }

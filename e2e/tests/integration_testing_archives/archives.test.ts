@@ -6,7 +6,16 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { integrity, sha256, utf16 } from "../../harness/files.js";
-import { buildFile, child, moduleFile, offlineTags, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import {
+  buildFile,
+  child,
+  moduleFile,
+  offlineTags,
+  outer,
+  posingAs,
+  script,
+  useRepoRule,
+} from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -111,7 +120,7 @@ describe("with the network blocked", () => {
       ".bazelrc": "import %workspace%/registries.rc\n",
       "registries.rc": `${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}common --registry=${url("/registry")}\n`,
     });
-    // Debian's Bazel writes an empty lockfile, so this one is put together in the documented shape.
+    // Put together by hand, so that it can be saved in other encodings. lockfiles.test.ts has those that Bazel writes.
     const pinned = Object.keys(served).filter((path) => /^\/registry.*(json|bazel)$/.test(path));
     const hashes = [
       ...pinned.map((path) => [url(path), digest(path)]),
@@ -134,6 +143,7 @@ describe("with the network blocked", () => {
           OFFLINE = ${offlineTags(toolbox)}
           check("cached", bazel_version = "new", cache = "@archives", tags = OFFLINE)
           commands("cached_old", ["run //:show"], cache = "@archives", tags = ["block-network"])
+          [commands("unknown_" + name, ["build @plain//:f"], bazel_binary = "as_10", cache = "@archives", tags = OFFLINE, workspace_path = name) for name in ["child", "misnamed"]]
           commands("uncached", ["build @one//:f"], tags = ["block-network"])
           commands("missed", ["build @unlisted//:f"], bazel_version = "new", cache = "@archives", tags = OFFLINE)
           commands("locked_test", ["run //:show"], bazel_version = "new", cache = "@locked", tags = OFFLINE, workspace_path = "locked")
@@ -149,6 +159,12 @@ describe("with the network blocked", () => {
         `),
         "utf16.lock": utf16(lockfile.replaceAll("\n", "\r\n")),
         "child.lock": lockfile,
+        as_10: posingAs(toolbox, "10.0.0"),
+        ...child("misnamed", "", {
+          "MODULE.bazel": 'use_repo_rule("//:plain.bzl", "plain")(name = "plain")',
+          "WORKSPACE.bzlmod": "",
+          "plain.bzl": `plain = repository_rule(lambda rctx: rctx.download("${url("/other.txt")}", "f", integrity = "${content[url("/plain.txt")]}"))`,
+        }),
         ...locked,
         ...child(
           "child",
@@ -195,6 +211,11 @@ describe("with the network blocked", () => {
   it.each(["cached", "cached_old"])("the child resolves every kind of download in %s", (name) => {
     const log = passed(outcome(name));
     for (const text of TEXTS) expect(log).toContain(`${text}\n`);
+  });
+
+  it("a Bazel whose downloads cannot be checked is served by file name, never by checksum alone", () => {
+    expect(passed(outcome("unknown_child"))).toContain("served by its file name and checksum");
+    expect(failed(outcome("unknown_misnamed"))).toContain(`Error downloading [${url("/other.txt")}]`);
   });
 
   it("the child fails without cache", () => {

@@ -1,5 +1,5 @@
 /** Offline, a child gives the verdict that it would give online. The lockfiles here are written by Bazel itself. */
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
@@ -55,11 +55,15 @@ const MODULE = dep("lib", "2.0") + dep("excluded") + dep("from_git");
 const DATA = sha256(served["/data-1.0.tar.gz"]);
 const withData = (path, checksum = DATA) =>
   `${MODULE}use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")(name = "data", url = "${server.url}${path}", sha256 = "${checksum}")\n`;
+const onDisk = join(toolbox.scratch, "on-disk.tar.gz");
+const withFile = (url) =>
+  `${MODULE}use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_file")(name = "file", url = "${url}", sha256 = "${DATA}", downloaded_file_path = "data-1.0.tar.gz")\n`;
 const BUILD = "bazel build @lib//:f";
 const FALLBACK = "resolved its modules from the offline registry";
 let outcome;
 
 beforeAll(async () => {
+  writeFileSync(onDisk, served["/data-1.0.tar.gz"]);
   const online = new Workspace(toolbox, "lockfile-writer");
   const lock = async (module, ...flags) => {
     await succeeds(online.reset(project(module)).bazel("query", "@lib//:f", ...flags));
@@ -82,6 +86,9 @@ beforeAll(async () => {
     wrong_registry: [project(MODULE, "typo"), locked, BUILD],
     unlocked: [project(MODULE), {}, BUILD],
     outgrown: [project(MODULE + dep("gone")), locked, `${BUILD} --allow_yanked_versions=all`],
+    silent_runner: [project(MODULE + dep("gone")), locked, `${BUILD} --allow_yanked_versions=all 2>/dev/null`],
+    output_name: [project(withFile(`${server.url}/data-2.0.tar.gz`)), locked, "bazel build @file//file"],
+    file_url: [project(withFile(`file://${onDisk}`)), locked, "bazel build @file//file"],
     known_url: [project(withData("/data-1.0.tar.gz")), locked, "bazel build @data//:f"],
     wrong_url: [project(withData("/data-2.0.tar.gz")), locked, "bazel build @data//:f"],
     rewritten: [
@@ -128,7 +135,7 @@ beforeAll(async () => {
         ),
       },
       useRepoRule("integration_testing_archives"),
-      `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock"])\n`,
+      `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}", "file://${onDisk}": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock"])\n`,
     ),
   );
   outcome = await workspace.test("//:all");
@@ -158,12 +165,17 @@ it("fails a wrong --registry", () => {
   expect(logOf("offline", "wrong_registry", "failed")).toContain(`${server.url}/typo`);
 });
 
-it.each(["unlocked", "outgrown", "no_rc"])("falls back on the registry on disk, and says so: %s", (name) => {
-  expect(logOf("offline", name, "passed")).toContain(FALLBACK);
-});
+it.each(["unlocked", "outgrown", "silent_runner", "no_rc"])(
+  "falls back on the registry on disk, and says so: %s",
+  (name) => {
+    expect(logOf("offline", name, "passed")).toContain(FALLBACK);
+  },
+);
 
 it("serves a download only for a URL that is known to have it", () => {
-  logOf("offline", "known_url", "passed");
+  for (const name of ["known_url", "file_url"])
+    expect(logOf("offline", name, "passed")).not.toContain("does not count");
+  logOf("offline", "output_name", "failed");
   expect(logOf("offline", "wrong_url", "failed")).toContain(`"${server.url}/data-2.0.tar.gz": "${DATA}"`);
 });
 

@@ -112,6 +112,17 @@ function probing(name, files) {
   });
 }
 
+const UNCHECKED = "build --noexperimental_check_external_repository_files --noexperimental_check_output_files\n";
+
+function making(name, build, rc) {
+  return child(`project/unchecked/${name}`, "", {
+    "WORKSPACE.bzlmod": "",
+    ".bazelrc": rc,
+    "MODULE.bazel": 'use_repo_rule("//:make.bzl", "make")(name = "made")',
+    "make.bzl": `make = repository_rule(lambda rctx: rctx.file("BUILD", "${build}"))`,
+  });
+}
+
 const COMMON = 'source_tree = "@sources", tags = []';
 let outcome;
 
@@ -127,6 +138,8 @@ sh_binary(name = "runner", srcs = ["runner.sh"])
 ${suites.join("\n")}
 default_test_runner(name = "platforms_runner", bazel_cmds = ["query --override_repository=platforms= @platforms//:all"])
 bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner = ":platforms_runner", share_work = False, workspace_paths = ["platforms/a", "platforms/b"], ${COMMON})
+default_test_runner(name = "unchecked_runner", bazel_cmds = ["build @made//:all"])
+bazel_integration_suite(name = "unchecked", bazel_version = "new", test_runner = ":unchecked_runner", workspace_paths = ["unchecked/" + name for name in ["a", "b", "c", "d"]], ${COMMON})
 default_test_runner(name = "probing_runner", bazel_cmds = ["query @probed//:all"])
 bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = ":probing_runner", workspace_paths = ["probing/a", "probing/b"], ${COMMON})
       `),
@@ -151,6 +164,10 @@ bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = "
       ...Object.assign({}, ...Object.entries(SUITES).map(([name, { cases }]) => family(name, cases))),
       ...child("project/platforms/a", "", PLATFORMS_USER),
       ...child("project/platforms/b", "", PLATFORMS_USER),
+      ...making("a", "", ""),
+      ...making("b", "broken(", UNCHECKED),
+      ...making("c", "", UNCHECKED),
+      ...making("d", "broken(", UNCHECKED),
       ...probing("a", {}),
       ...probing("b", { forbidden: "" }),
     }),
@@ -219,4 +236,12 @@ it("runs a pinned rule again if it could look at an unwatched file", () => {
     "probing/a: passed",
     "probing/b: failed",
   ]);
+});
+
+it("sees a broken repository though the child has switched off Bazel's checks of files", () => {
+  const { xml, log } = outcome("unchecked");
+  expect(junitCases(xml), log).toEqual(
+    ["a: passed", "b: failed", "c: passed", "d: failed"].map((one) => `unchecked/${one}`),
+  );
+  expect(log.match(/Starting local Bazel server/g)).toHaveLength(2);
 });

@@ -21,6 +21,12 @@ genrule(name = "a", srcs = ["in.txt"], outs = ["a.out"], cmd = "cp $< $@")
 genrule(name = "b", outs = ["b.out"], cmd = "touch $@")
 genrule(name = "unused", outs = ["unused.out"], cmd = "touch $@")
 genrule(name = "top", srcs = [":a", ":b"], outs = ["top.out"], cmd = "cat $(SRCS) >$@")
+genrule(name = "after_bad", srcs = [":bad"], outs = ["after.out"], cmd = "touch $@")
+filegroup(name = "no_files", srcs = [":unused"], output_group = "none")
+genrule(name = "é", outs = ["é 1.out"], cmd = "touch '$@'")
+script(name = "q=1", code = "exit 5")
+script(name = "program", code = "true")
+script_test(name = "passing_test", code = "true")
 alias(name = "alias", actual = ":a")
 genrule(name = "bad", outs = ["bad.out"], cmd = "false")
 script_test(name = "failing_test", code = "false")
@@ -52,6 +58,15 @@ const CASES = {
   through_alias: [`${EDIT}, step.bazel("build //:alias", up_to_date = ["//:alias"])`, "expected: //:alias to be"],
   typo: ['step.bazel("build //:top", up_to_date = ["//:typo"])', "it was not part of the build"],
   not_built: ['step.bazel("build //:top", up_to_date = ["//:unused"])', "it was not part of the build"],
+  never_reached: [
+    'step.bazel("build //:after_bad", fails = True, up_to_date = ["//:after_bad"])',
+    "the build failed before it",
+  ],
+  never_needed: ['step.bazel("build //:no_files", up_to_date = ["//:unused"])', "needed none of its outputs"],
+  other_commands: [
+    'step.write(".bazelrc", "test:ci --test_output=all"), step.bazel("build //:program //:passing_test //:é", rebuilds = ["//:é"]), step.bazel("build //:é", up_to_date = ["//:é"]), step.bazel("run //:program an argument", up_to_date = ["//:program"], stderr_contains = ["Running command line: bazel-bin/program an argument\\n"]), step.bazel("test --config ci //:passing_test //:program", up_to_date = ["//:program"])',
+  ],
+  equals_sign: ['step.bazel("run //:q=1", exit_code = 5)'],
   fails: [
     'step.bazel("build //:bad", fails = True), step.bazel("test //:failing_test", fails = True), step.bazel("query //:none", fails = True)',
   ],
@@ -71,7 +86,7 @@ const CASES = {
   flags: ['step.bazel("build //:hello"), step.file("bazel-bin/hello.txt", contains = ["hello there"])'],
   offline: ['step.append("MODULE.bazel", ARCHIVE), step.bazel("build @data//:f")'],
   reproducible: [
-    'step.bazel("build //:top"), step.reproducible(["//:top", "//:hello"]), step.bazel("build //:top", up_to_date = ["//:a"])',
+    'step.bazel("build //:top"), step.reproducible(["//:top", "//:hello", "//:é"]), step.bazel("build //:top", up_to_date = ["//:a"])',
   ],
   irreproducible: [
     'step.reproducible("//:b //:stamped //:placed")',
@@ -91,6 +106,7 @@ const MISTAKES = {
   ],
   leaving_cwd: [scenarioTest('{"c": [step.run("ls", cwd = "..")]}'), 'case "c": step 1: cwd is "..", which leaves'],
   leaving_file: [scenarioTest('{"c": [step.run("ls")]}', 'files = {"../a": ""}'), 'files has the path "../a"'],
+  linked: [scenarioTest('{"c": [step.run("ls")]}', "isolate = False"), "a scenario test cannot have isolate = False"],
   no_cases: [scenarioTest("{}"), "cases is {}. Give a dict"],
   no_steps: [scenarioTest('{"c": []}'), 'case "c": steps is [].'],
   both: [scenarioTest('{"c": [step.bazel("build", fails = True, exit_code = 1)]}'), "it has both fails and exit_code"],

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
 import { failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { utf16 } from "../../harness/files.js";
-import { buildFile, child, moduleFile, outer, PACKAGE, quickBazel, script } from "../../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, PACKAGE, posingAs, quickBazel, script } from "../../harness/fixtures.js";
 import { run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -35,6 +35,7 @@ describe("flags for the child", () => {
               workspace_path = "layered",
           )
           commands("unknown", ["version"], bazel_version = "new", bazel_flags = ["--no_such_flag"])
+          commands("cleaned", ["build //:hello"], bazel_binary = "as_9", bazel_flags = ["--define=a=b"], tags = ["manual"])
           commands("utf16", ["version"], bazelrcs = ["utf16.bazelrc"])
           commands("unclosed", ["version"], env = {"BIT_BAZEL_FLAGS": "'${SECRET}"})
 
@@ -45,6 +46,7 @@ describe("flags for the child", () => {
           bazel_py_integration_tests(name = "python", srcs = ["drive.py"], bazel_versions = ["old"], configs = {"loud": ["--define=suffix=!"]}, workspace_path = "child", tags = [])
         `),
         "a b.txt": "the data",
+        as_9: posingAs(toolbox, "9.0.0"),
         "ci.bazelrc": `\uFEFFcommon ${defines("bcdef", "bazelrcs").join(" ")}\r\nbuild:extra --define=g=extra\r\nstartup --host_jvm_args=-Dfrom=bazelrcs\r\n`,
         "utf16.bazelrc": utf16("build --define=a=b\n"),
         "script.sh": script("bazel build //:hello\ncat bazel-bin/hello.txt\n"),
@@ -121,6 +123,12 @@ describe("flags for the child", () => {
     });
     expect((await succeeds(fromShell.result)).stdout).toContain("hello_shell");
     expect((await succeeds(workspace.bazel("run", "//:script.warm"))).stdout).toContain("hello there");
+  });
+
+  it("do not cost .warm its server where that is cleaned between runs", async () => {
+    const starts = async (...args) =>
+      (await succeeds(workspace.bazel("run", "//:cleaned.warm", "--", ...args))).stdout.includes("Starting local");
+    expect([await starts(), await starts(), await starts("--stop")]).toEqual([true, false, false]);
   });
 
   it("name an rc file that Bazel could not read", () => {

@@ -112,6 +112,8 @@ def bazel_scenario_test(
         fail("{}: cases is {}. Give a dict from each case's name to its steps.".format(label, repr(cases)))
     if workspace_files != None and workspace_path == None:
         fail("{}: workspace_files needs workspace_path, to say which folder is the workspace. Add it.".format(label))
+    if not kwargs.get("isolate", True):
+        fail("{}: a scenario test cannot have isolate = False, as each case edits its files. Remove it.".format(label))
 
     goldens = {}
     named_versions = {}

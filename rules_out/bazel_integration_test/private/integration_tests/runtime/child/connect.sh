@@ -38,7 +38,7 @@ _connect_print() {
   _connect_assign registry "$registry_use"
   _connect_assign registry_flags "${fallback_registries[@]/#/--registry=}"
   _connect_assign setting_configs "${settings_flags[@]}"
-  printf '}\n'
+  printf '}\nBIT_CHILD_VERSION=%q\n' "$BIT_CHILD_VERSION"
   # A cached download then serves any list of URLs, and the test checks afterwards that one of them was known.
   if [[ $downloads_ignores_ids ]]; then echo 'export BAZEL_HTTP_RULES_URLS_AS_DEFAULT_CANONICAL_ID=0'; fi
   printf 'source %q\n' "$runfiles_dir/$launcher"

@@ -18,11 +18,16 @@ _hide_names=(
   IS_COVERAGE_SPAWN JAVA_COVERAGE_FILE LCOV_MERGER LLVM_PROFILE_FILE NEW_JAVA_COVERAGE_RELEASED SPLIT_COVERAGE_POST_PROCESSING
 )
 
-hide_outer_test() {
+# _hide_unless_own NAME...
+_hide_unless_own() {
   local name
-  for name in "${_hide_names[@]}"; do
+  for name in "$@"; do
     if [[ " ${own_names[*]} " != *" $name "* ]]; then unset "$name"; fi
   done
+}
+
+hide_outer_test() {
+  _hide_unless_own "${_hide_names[@]}"
   # The server logs its client's environment.
   unset BIT_BAZEL_FLAGS
   if [[ $needs_runfiles ]]; then
@@ -35,7 +40,7 @@ hide_outer_test() {
 }
 
 hide_runfiles() {
-  unset RUNFILES_DIR RUNFILES_MANIFEST_FILE RUNFILES_MANIFEST_ONLY RUNFILES_REPO_MAPPING JAVA_RUNFILES PYTHON_RUNFILES \
-    TEST_SRCDIR TEST_WORKSPACE
+  _hide_unless_own RUNFILES_DIR RUNFILES_MANIFEST_FILE RUNFILES_MANIFEST_ONLY RUNFILES_REPO_MAPPING JAVA_RUNFILES \
+    PYTHON_RUNFILES TEST_SRCDIR TEST_WORKSPACE
   unset -f rlocation is_absolute
 }

@@ -30,7 +30,7 @@ start_bazel() {
 # the test's folder would be in the key of every action, and no cache could serve another test. So Bazel only writes the
 # script that starts the program.
 _start_program() {
-  local script=$1 client status=0 signalled=''
+  local script=$1 client status=0 signalled='' program has_equals_sign="^('[^']*|[^' ]*)="
   shift
   rm -f "$script"
   (environment_exec "$@") <&0 &
@@ -44,6 +44,12 @@ _start_program() {
   trap - INT TERM HUP
   if [[ $signalled ]]; then exit 8; fi
   [[ $status == 0 && -f $script ]] || exit "$status"
+  program=$(LC_ALL=C sed -n -E "s/^  ('?\\/.*)/\\1/p" "$script" | head -n 1)
+  # The script would hand such a path to env, which takes it for a variable. Bazel then has to start the program itself.
+  if [[ ! $program || $program =~ $has_equals_sign ]]; then return; fi
+  if ! rc_find --ui_event_filters; then
+    echo "INFO: Running command line: $(LC_ALL=C sed -E -e "s/^('?).*\\/bazel-out\\/[^/]*\\/bin\\//\\1bazel-bin\\//" -e 's/ *"\$@"$//' <<<"$program")" >&2
+  fi
   hide_runfiles
   PATH=$state/bin:$PATH
   environment_exec "$script"

@@ -17,7 +17,7 @@ downloads_doubt='' downloads_suspects=()
 _downloads_withheld=' ' _downloads_known=$'\n' _downloads_given=' '
 
 downloads_offer() {
-  local LC_ALL=C index
+  local LC_ALL=C index url
   [[ $release_major ]] || return 0
   if ((${#cached_downloads[@]})); then
     downloads_cache=always
@@ -26,8 +26,14 @@ downloads_offer() {
   fi
   for ((index = 1; index < ${#cached_downloads[@]}; index += 2)); do _downloads_given+="${cached_downloads[index]} "; done
   for ((index = 0; index < ${#known_urls[@]}; index += 2)); do
-    _downloads_known+="${known_urls[index]} ${known_urls[index + 1]//[^!-~]/}"$'\n'
+    url=${known_urls[index + 1]//[^!-~]/}
+    # As Bazel logs it.
+    if [[ $url == file:///* ]]; then url=file:${url#file://}; fi
+    _downloads_known+="${known_urls[index]} $url"$'\n'
   done
+  if [[ ${#distdir_links[@]} != 0 && ! $release_logs_fetches ]]; then
+    echo "Downloads cannot be checked with Bazel ${release_version:-built from source}, so each is served by its file name and checksum."
+  fi
   if [[ $downloads_cache ]]; then _downloads_renew; fi
 }
 
@@ -57,6 +63,8 @@ _downloads_link_given() {
   for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do printf '%s\0' "${cached_downloads[index + 1]}"; done |
     (cd "$state/cache/content_addressable" && xargs -0 mkdir -p)
   for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do
+    # A hit by the checksum alone could not be checked. Registry files have no name in a distdir, and no such risk.
+    if [[ ! $release_logs_fetches && " ${distdir_links[*]} " == *" ${cached_downloads[index]} "* ]]; then continue; fi
     path=$runfiles_dir/${cached_downloads[index]}
     if [[ $copies ]]; then
       [[ -f $copies/${path##*/} ]] || { cp -f "$path" "$copies/partial" && mv "$copies/partial" "$copies/${path##*/}"; }
@@ -120,7 +128,7 @@ downloads_review() {
 
 # Bazel's canonical ids and the distdirs then keep the known URLs working, and the doubted ones go to the network.
 _downloads_withhold() {
-  local checksum urls list name link
+  local checksum urls list name link source
   while read -r checksum urls; do
     [[ $_downloads_given == *" $checksum "* && $urls ]] || continue
     read -r -a list <<<"$urls"
@@ -129,16 +137,14 @@ _downloads_withhold() {
       ln -s "$(_downloads_source_of "$checksum")" "$state/distdirs/seen/$name" 2>/dev/null || true
     fi
   done <<<"$asked"
-  while read -r checksum urls; do
-    [[ $doubted == *" $checksum "* && $urls ]] || continue
-    read -r -a list <<<"$urls"
-    name=${list[0]%%[?#]*} name=${name##*/}
-    if _downloads_is_known "$checksum" "${list[@]}"; then continue; fi
-    for link in "$state"/distdirs/*/"$name"; do
-      if [[ $link -ef $(_downloads_source_of "$checksum") ]]; then rm "$link"; fi
+  for checksum in $doubted; do
+    files_remove "$state/cache/content_addressable/$checksum"
+    source=$(_downloads_source_of "$checksum")
+    # Bazel also looks in a distdir under the name of the output file.
+    for link in "$state"/distdirs/[0-9]*/*; do
+      if [[ $link -ef $source ]]; then rm "$link"; fi
     done
-  done <<<"$asked"
-  for checksum in $doubted; do files_remove "$state/cache/content_addressable/$checksum"; done
+  done
   _downloads_withheld+=${doubted# }
   downloads_ignores_ids=''
 }

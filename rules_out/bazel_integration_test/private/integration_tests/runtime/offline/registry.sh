@@ -2,7 +2,7 @@
 
 # Lays out the locked registry files as a registry on disk, for a child whose own lockfile does not pin them. It stands
 # before the child's registries and hides what they would say, so it is the last resort.
-# Needs: release, runfiles_dir, state; the settings registry_links and known_urls.
+# Needs: rc, release, runfiles_dir, state; the settings registry_links and known_urls.
 # Offers: registry_offer, registry_review, registry_restore, registry_use, registry_doubt.
 
 registry_use=''
@@ -22,7 +22,7 @@ registry_offer() {
     ln -s "$runfiles_dir/${registry_links[index]}" "$link"
   done
   folder=${folder//\%/%25}
-  printf 'common --registry=%q\n' "file://${folder// /%20}" >"$state/registry/first.bazelrc"
+  rc_quote common "--registry=file://${folder// /%20}" >"$state/registry/first.bazelrc"
   registry_use=unless_locked
 }
 

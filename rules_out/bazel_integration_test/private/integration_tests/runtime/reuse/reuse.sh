@@ -17,7 +17,7 @@ reuse_forget() {
   if [[ ! $warm_is_incremental || $# != 0 ]]; then
     servers_find
     case $release_reuse in
-      delete) _reuse_delete "$@" ;;
+      delete) if [[ -e $state/unchecked ]]; then _reuse_clean "$@"; else _reuse_delete "$@"; fi ;;
       clean) _reuse_clean "$@" ;;
       restart) _reuse_start_cold ;;
     esac
@@ -38,6 +38,7 @@ _reuse_delete_outputs() {
 # has module extensions run again.
 _reuse_delete() {
   _reuse_delete_outputs
+  : >"$state/deleted"
   repositories_forget "$@"
   if [[ $repositories_are_under_test ]]; then echo "$$-$RANDOM$RANDOM" >"$state/fetch_id"; fi
 }

@@ -74,6 +74,7 @@ _cases_attempt() {
   local workspace=${workspaces[$1]}
   shift
   files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks}
+  if [[ $registry_use ]]; then files_remove "${servers_bases[@]/%//command.log}"; fi
   mkdir "$TEST_TMPDIR"
   staging_stage "$workspace"
   reuse_check_registries "$workspace"
@@ -92,7 +93,10 @@ _cases_attempt() {
   fetches_list "$state"/logs/fetches.* >"$state/logs/events"
   repositories_note_pinned "$state/logs/events"
   downloads_review "$state/logs/events" "$state/logs/runner"
-  registry_review "$state/logs/runner"
+  # The runner may have kept Bazel's errors to itself.
+  servers_find
+  cat "$state/logs/runner" "${servers_bases[@]/%//command.log}" >"$state/logs/errors" 2>/dev/null || true
+  registry_review "$state/logs/errors"
 }
 
 # The runner's own report says that all went well.

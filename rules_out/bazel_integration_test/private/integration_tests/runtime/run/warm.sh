@@ -64,7 +64,9 @@ warm_begin() {
   local name kept=(PATH TERM USER BIT_SHARED_CACHE BIT_BAZEL_FLAGS "${inherited_names[@]}")
   if [[ $_warm_stops ]]; then
     servers_stop
-    files_remove "$state"/{cache,copies,files,output,output_folders,overrides.*,pinned,settings.bazelrc,slot,to_clean.*,work}
+    for name in "$state"/*; do
+      if [[ $name != "$state"/lock* ]]; then files_remove "$name"; fi
+    done
     echo "Stopped the server of $label."
     exit
   fi
@@ -82,7 +84,7 @@ warm_begin() {
   if ! printenv HOME >/dev/null; then export HOME=$TEST_TMPDIR; fi
   if [[ $_warm_filter ]]; then export TESTBRIDGE_TEST_ONLY=$_warm_filter; fi
   if [[ $_warm_goldens_root ]]; then export BIT_UPDATE_GOLDENS_IN=$_warm_goldens_root; fi
-  files_remove "$state"/{bin,install,logs,outputs,probe,registry,runfiles,settings.bazelrc}
+  files_remove "$state"/{bin,install,logs,outputs,probe,registry,runfiles}
   mkdir "$state/outputs"
 }
 
