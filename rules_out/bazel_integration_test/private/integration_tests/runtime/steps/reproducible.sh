@@ -25,6 +25,8 @@ _reproducible_build() {
     uri=${uri//\\u003d/=} uri=${uri//\\u0026/\&} uri=${uri//\\u0027/\'}
     printf -v path %b "${uri//\%/\\x}"
     [[ $path == */bazel-out/* ]] || continue
+    # Bazel 7 takes each byte of a name for a character, and encodes those again.
+    [[ -e $path ]] || path=$(iconv -f UTF-8 -t ISO-8859-1 <<<"$path")
     mkdir -p "$(dirname "$folder/outputs/${path#*/bazel-out/}")"
     [[ -e $folder/outputs/${path#*/bazel-out/} ]] || cp -R -L "$path" "$folder/outputs/${path#*/bazel-out/}"
   done < <(grep -a '^{"id":{"namedSet"' "$folder/events.json" | grep -a -o '"uri":"file://[^"]*' | cut -c 15-)
