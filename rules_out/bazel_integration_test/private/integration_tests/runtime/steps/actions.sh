@@ -15,7 +15,6 @@ actions_run() {
   shift 2
   rm -f "$events"
   commands_bazel "$streams" "${@:1:index+1}" "--build_event_json_file=$events" --build_event_publish_all_actions "${@:index+2}"
-  if [[ -f $events ]]; then _actions_mend_encoding "$events"; fi
   _actions_startup=("${@:1:index}") _actions_flags=()
   patterns=$(_actions_events pattern)
   for word in "${@:index+2}"; do
@@ -29,15 +28,19 @@ actions_run() {
   done
 }
 
-# Bazel 7 takes each byte of a name for a character, and encodes those again.
+# Copies standard input. In some places, Bazel 7 takes each byte of a name for a character, and encodes those again.
 _actions_mend_encoding() {
-  if iconv -f UTF-8 -t ISO-8859-1 <"$1" 2>/dev/null | iconv -f UTF-8 -t UTF-8 >"$1.mended" 2>/dev/null; then mv "$1.mended" "$1"; fi
+  local LC_ALL=C line mended
+  while IFS= read -r line; do
+    if [[ $line == *$'\303'* ]] && mended=$(iconv -f UTF-8 -t ISO-8859-1 <<<"$line" 2>/dev/null | iconv -f UTF-8 -t UTF-8 2>/dev/null); then line=$mended; fi
+    printf '%s\n' "$line"
+  done
 }
 
 # Prints the events of one kind. Bazel's JSON escapes a few of the characters that a label may have.
 _actions_events() {
   LC_ALL=C sed -n -e "/^{\"id\":{\"$1\":/!d" -e 's/\\u003d/=/g; s/\\u003c/</g; s/\\u003e/>/g; s/\\u0026/\&/g' \
-    -e "s/\\\\u0027/'/g" -e p "$steps_logs/events.json" 2>/dev/null || true
+    -e "s/\\\\u0027/'/g" -e p "$steps_logs/events.json" 2>/dev/null | _actions_mend_encoding || true
 }
 
 # Prints the label in the id of each such event.
@@ -49,7 +52,9 @@ _actions_labels() {
 _actions_query() {
   local query=$steps_logs/query flags=(--keep_going --noinclude_commandline) config word kept
   printf '"%s" intersect deps(set(%s))' "$1" "$(_actions_labels targetConfigured | LC_ALL=C sed 's/.*/"&"/' | LC_ALL=C tr '\n' ' ')" >"$query"
-  if versions_hold '>=7'; then flags+=(--consistent_labels "--query_file=$query"); else flags+=("$(<"$query")"); fi
+  if versions_hold '>=7'; then flags+=(--consistent_labels); fi
+  # Bazel 7 misreads a name that is not ASCII in a query file, so only a query that fits no argument goes there.
+  if (($(wc -c <"$query") > 100000)); then flags+=("--query_file=$query"); else flags+=("$(<"$query")"); fi
   until commands_ask_bazel "${_actions_startup[@]}" aquery "${_actions_flags[@]}" "${flags[@]}" >"$steps_logs/actions" 2>"$query.log"; do
     # A config may have lines for `test` or `run` alone.
     config=$(LC_ALL=C sed -n -E "s/.*Config value '?([^' ]*)'? is not defined.*/\\1/p" "$query.log")
@@ -78,7 +83,7 @@ _actions_were_done() {
       output=${output# }
       if [[ -e $root/${output% (TreeArtifact)} || $output == *\\* ]]; then return; fi
     done
-  done < <(LC_ALL=C sed -n -E 's/^  Outputs: \[(.*)\]$/\1/p' "$steps_logs/actions")
+  done < <(LC_ALL=C sed -n -E 's/^  Outputs: \[(.*)\]$/\1/p' "$steps_logs/actions" | _actions_mend_encoding)
   [[ ! $root ]]
 }
 
@@ -89,7 +94,7 @@ actions_expect() {
   rebuilt=$(_actions_labels actionCompleted | LC_ALL=C sed 's/^@*//')
   if [[ $2 != //* || $'\n'$rebuilt$'\n' != *$'\n'"$owners"$'\n'* ]]; then
     _actions_query "$2"
-    owners=$(LC_ALL=C sed -n 's/^  Target: @*//p' "$steps_logs/actions" | LC_ALL=C sort -u)
+    owners=$(LC_ALL=C sed -n 's/^  Target: @*//p' "$steps_logs/actions" | _actions_mend_encoding | LC_ALL=C sort -u)
   fi
   [[ $owners ]] || steps_fail "$2 to be a target with actions in this build" \
     "it was not part of the build, or has no action of its own" "$(grep -a '^ERROR' "$steps_logs/query.log" || true)"
