@@ -1,6 +1,6 @@
 import { attr, macro } from "../spec/builders.js";
 import { type Feature, filesFrom } from "./feature.js";
-import { aroundTheTest } from "./integration_tests/declare.js";
+import { aroundTheTests } from "./integration_tests/declare.js";
 
 const PACKAGE = "bazel_integration_test/java";
 const PATH = `${PACKAGE}/bazel_java_integration_test.bzl`;
@@ -63,7 +63,7 @@ export const javaTestBase: Feature = {
       definition,
       path: PATH,
       exportedFrom: [PATH],
-      ...aroundTheTest("test_runner", "bazel_version", "bazel_binary", "isolate"),
+      ...aroundTheTests("test_runner", "bazel_version", "bazel_binary", "isolate"),
     },
   ],
   files: filesFrom("java_test_base", PACKAGE, ["BUILD.bazel", ...CLASSES.map((name) => `src/${name}.java`)]),

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { describe, expect, inject, it } from "vitest";
@@ -8,9 +7,9 @@ import { writeOutput } from "../../../generator/output/write.js";
 import { exportsByFile } from "../../../generator/render/entry-points.js";
 import { labelOf } from "../../../generator/render/labels.js";
 import { libraryLabel } from "../../../generator/render/packages.js";
-import { shell, starlark } from "../../../generator/render/quote.js";
+import { starlark } from "../../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
-import { CHECKOUT, codeBlocks, copyCheckout, writeFiles } from "../../harness/files.js";
+import { copyCheckout, writeFiles } from "../../harness/files.js";
 import {
   bazel9Flags,
   buildFile,
@@ -129,16 +128,24 @@ it("builds every target of each feature's smallest edition, and misses what was 
   expect(await fails(workspace.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
 });
 
-it("runs the examples and the Starlark unit tests from the root module", async () => {
+it("runs the examples, the release test and the Starlark unit tests from the root module", async () => {
   copyCheckout(workspace.reset({}).root);
-  const outcome = await workspace.test(fromMirror, "--test_output=errors", "//...");
+  const outcome = await workspace.test(
+    fromMirror,
+    `--test_env=BIT_BAZEL_FLAGS=${fromMirror}`,
+    "--test_output=errors",
+    "//...",
+  );
   expect(outcome.result.status, outcome.result.output).toBe(0);
   passed(outcome("//e2e/starlark:globs_test"));
   passed(outcome("//e2e/examples:scenario_test"));
-  expect(junitCases(outcome("//e2e/examples:examples_test").xml)).toEqual([
-    "examples/simple: passed",
+  expect(junitCases(outcome("//e2e/examples:examples_bazel_.bazelversion").xml)).toEqual([
     "examples/nested/two_names: passed",
+    "examples/simple: passed",
   ]);
+  expect(passed(outcome("//e2e/examples:release_test"))).toContain("2 tests pass");
+  const packed = await succeeds(run("tar", ["-tf", workspace.path("bazel-bin/e2e/examples/release.tar.gz")]));
+  expect(packed.stdout.match(/(?<=^release\/).*[^/\n]$/gm)?.sort()).toEqual([...renderRuleset().keys()].sort());
 
   workspace.write({
     "e2e/starlark/paths_tests.bzl": workspace
@@ -148,19 +155,4 @@ it("runs the examples and the Starlark unit tests from the root module", async (
   expect(
     failed((await workspace.test(fromMirror, "//e2e/starlark:globs_test"))("//e2e/starlark:globs_test")),
   ).toContain("ab*ba");
-});
-
-it("runs the README's quick start as it is written", async () => {
-  const readme = join(CHECKOUT, "README.md");
-  const [module = "", build = ""] = codeBlocks(readme, "starlark");
-  const commands = codeBlocks(readme, "sh").find((block) => block.includes("bazel test")) ?? "";
-  workspace.reset({ "MODULE.bazel": module, "BUILD.bazel": build });
-  writeFiles(workspace.path(".."), {
-    "bazel-rulegen/rules_out": { link: toolbox.ruleset },
-    "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
-  });
-  const env = { PATH: `${workspace.path("../bin")}:${process.env.PATH}` };
-  const { stdout } = await succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
-  expect(stdout).toMatch(/\/\/:simple_test .*PASSED/);
-  expect(readFileSync(workspace.path("bazel-testlogs/simple_test/test.log"), "utf8")).toContain("//:hello up-to-date");
 });

@@ -106,11 +106,5 @@ def bazel_java_integration_test(
     if tests == None:
         tests = integration_test_utils.bazel_integration_test_names(name, versions)
 
-    # A wildcard finds the tests by their own tags. A suite that lists none would take all of the package's, but for a
-    # tag that none has.
-    native.test_suite(
-        name = name,
-        tags = ["manual"] + ([] if tests else ["every_version_is_skipped"]),
-        tests = tests,
-        visibility = kwargs.get("visibility"),
-    )
+    # A wildcard finds the tests by their own tags.
+    native.test_suite(name = name, tags = ["manual"], tests = tests, visibility = kwargs.get("visibility"))
