@@ -19,6 +19,7 @@ import {
   outer,
   USE_EXTENSION,
   useRepoRule,
+  withSourceTree,
 } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, run, succeeds } from "../../harness/process.js";
@@ -189,6 +190,27 @@ it("gives a default to what a macro passes on, which a caller can still replace"
   const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
   expect(await having("flaky, 1")).toBe("//:many_bazel_old\n//:single\n");
   expect(await having("timeout, short")).toBe("//:many_bazel_old\n");
+});
+
+it("gives defaults to the macros for examples, releases and scenarios", async () => {
+  const ruleset = join(toolbox.scratch, "preset-ruleset");
+  const defaults = {
+    bazel_integration_test: { bazel_flags: ["--from_the_edition"] },
+    bazel_example_tests: { under: "e2e", configs: { strict: ["--strict"] } },
+    bazel_release_test: { module: "mine", bazel_version: "old" },
+    bazel_scenario_test: { bazel_version: "old", flaky: true },
+  };
+  writeOutput(ruleset, renderRuleset({ defaults }));
+  const build = buildFile(`
+    load("@sources//:defs.bzl", "source_tree")
+    bazel_example_tests(name = "examples", bazel_versions = ["old"], source_tree = source_tree)
+    bazel_release_test(name = "release", archive = "a.tar")
+    bazel_scenario_test(name = "scenario", cases = {"a": [step.run("true")]})
+  `);
+  workspace.reset(withSourceTree({ ...toolbox, ruleset }, { "BUILD.bazel": build, "project/e2e/a/WORKSPACE": "" }));
+  const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
+  expect(await having("bazel_flags, from_the_edition")).toBe("//:examples_a_strict_bazel_old\n//:release\n");
+  expect(await having("flaky, 1")).toBe("//:scenario\n");
 });
 
 it("lets a version that the caller names win over an edition's default way of naming a Bazel", async () => {

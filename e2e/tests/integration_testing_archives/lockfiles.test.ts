@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
-import { caseLog, junitCases } from "../../harness/expectations.js";
+import { caseLog, junitCases, passed } from "../../harness/expectations.js";
 import { below, integrity, sha256 } from "../../harness/files.js";
 import { buildFile, offlineTags, script, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
@@ -125,7 +125,15 @@ beforeAll(async () => {
     withSourceTree(
       toolbox,
       {
-        "BUILD.bazel": buildFile(calls.join("\n")),
+        "BUILD.bazel": buildFile(`${calls.join("\n")}
+check("linked", bazel_version = "new", cache = "@archives", isolate = False, source_tree = "@sources", tags = ["no-sandbox"], workspace_path = "outgrown")`),
+        "linked.sh": script(`
+          cd "$BIT_WORKSPACE_DIR"
+          sed 's/"lockFileVersion": [0-9]*/"lockFileVersion": 1/' MODULE.bazel.lock >old && cat old >MODULE.bazel.lock
+          bazel query @lib//:f --allow_yanked_versions=all
+          entry=$(bazel info repository_cache)/content_addressable/sha256/${DATA}/file
+          [[ -f $entry && $(readlink "$entry") == "$BIT_STAGING_DIR"/* ]]
+        `),
         "runner.sh": script('cd "$BIT_WORKSPACE_DIR"\nsource ./case.sh\n'),
         ...Object.assign(
           {},
@@ -190,4 +198,9 @@ it.each(["excluded", "other_version"])("does not keep a child that has a network
 it("has the patches of a module that comes from git", () => {
   const build = join(workspace.repository("archives"), "BUILD.bazel");
   expect(existsSync(build) && readFileSync(build, "utf8")).toContain("modules/from_git/1.0/patches/fix.patch");
+});
+
+it("without a sandbox, leaves the checked-in lockfile and the outer Bazel's downloads untouched", () => {
+  expect(passed(outcome("linked"))).toContain(FALLBACK);
+  expect(workspace.read("project/outgrown/MODULE.bazel.lock")).toBe(workspace.read("project/pinned/MODULE.bazel.lock"));
 });

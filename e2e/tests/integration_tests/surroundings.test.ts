@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { beforeAll, expect, inject, it } from "vitest";
 import { failed, logOf, passed } from "../../harness/expectations.js";
 import { emptyFolder, remove } from "../../harness/files.js";
-import { buildFile, child, outer, script } from "../../harness/fixtures.js";
+import { buildFile, child, outer, quickBazel, script } from "../../harness/fixtures.js";
 import { run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -28,6 +28,7 @@ beforeAll(async () => {
         commands("own_root", ["info output_base"], tags = ["no-sandbox"], workspace_path = "own_root")
         commands("plain_bazel", ["run //:calls_bazel"])
         check("variables", bazel_binary = "lists_variables", env = {"TEST_SIZE": "mine"}, shard_count = 2)
+        check("above", bazel_binary = "as_9", workspace_path = None)
         check("wipes")
         commands("times_out", ["test //:inner"], bazel_version = "new", tags = ["manual"])
       `),
@@ -42,6 +43,11 @@ beforeAll(async () => {
         touch "$TEST_SHARD_STATUS_FILE"
         (($(env | grep -c -E '${OF_A_TEST}') > 15))
         echo "left:" $(bazel info | grep -E '${OF_A_TEST}' | cut -d = -f 1)
+      `),
+      as_9: quickBazel("9.0.0"),
+      "above.sh": script(`
+        cd "$BIT_WORKSPACE_DIR" && touch MODULE.bazel && echo "below $(bazel build)"
+        cd "$BIT_STAGING_DIR/.." && touch MODULE.bazel && echo "above $(bazel build)"
       `),
       "wipes.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
@@ -90,6 +96,10 @@ it("is the plain bazel of a program under the child's bazel run", () => {
 
 it("hides every variable of the outer test, but for one that env sets", () => {
   expect(passed(outcome("variables"))).toMatch(/^left:( TEST_SIZE)$/m);
+});
+
+it("switches the repo contents cache off where it would lie inside the workspace, which Bazel 9 refuses", () => {
+  expect(passed(outcome("above")).match(/^\w+(?= got:.*--repo_contents_cache=)/gm)).toEqual(["above"]);
 });
 
 it("survives a runner that empties TEST_TMPDIR", () => {
