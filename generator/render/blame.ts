@@ -1,8 +1,7 @@
 /** From a place in a rendered file to the place in the template, or partial, that wrote it. */
 import { type Location, locationAtLine, locator } from "../errors.js";
 import type { Template } from "../spec/templates.js";
-import type { Draft } from "./files.js";
-import type { Trace } from "./trace.js";
+import type { Draft, Trace } from "./files.js";
 
 export function blame(path: string, draft: Draft, line: number, column = 1): Location {
   const above = draft.content.split("\n").slice(0, line - 1);

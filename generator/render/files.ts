@@ -1,6 +1,5 @@
 import { basename } from "node:path/posix";
 import type { Template } from "../spec/templates.js";
-import type { Trace } from "./trace.js";
 
 export interface OutputFile {
   content: string;
@@ -9,6 +8,20 @@ export interface OutputFile {
 
 /** Keyed by path, with forward slashes. */
 export type OutputFiles = ReadonlyMap<string, OutputFile>;
+
+/** A run of a template's own text, within one line. */
+export interface Origin {
+  template: Template;
+  line: number;
+  column: number;
+  length: number;
+}
+
+export interface Trace {
+  content: string;
+  /** In order, each with its offset in `content`. */
+  origins: (Origin & { at: number })[];
+}
 
 /** A file before formatting, with the template to blame for its mistakes. */
 export interface Draft extends OutputFile {

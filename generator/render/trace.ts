@@ -1,20 +1,7 @@
 /** Renders a template again with a mark before each line of its own text, to learn where the output came from. */
 import Handlebars from "handlebars";
 import type { Template } from "../spec/templates.js";
-
-/** A run of a template's own text, within one line. */
-export interface Origin {
-  template: Template;
-  line: number;
-  column: number;
-  length: number;
-}
-
-export interface Trace {
-  content: string;
-  /** In order, each with its offset in `content`. */
-  origins: (Origin & { at: number })[];
-}
+import type { Origin, Trace } from "./files.js";
 
 /** Unicode keeps this character for a program's internal use. */
 const MARK = "\uFDD0";
