@@ -129,7 +129,7 @@ beforeAll(async () => {
 check("linked", bazel_version = "new", cache = "@archives", isolate = False, source_tree = "@sources", tags = ["no-sandbox"], workspace_path = "outgrown")`),
         "linked.sh": script(`
           cd "$BIT_WORKSPACE_DIR"
-          sed 's/"lockFileVersion": [0-9]*/"lockFileVersion": 1/' MODULE.bazel.lock >old && cat old >MODULE.bazel.lock
+          sed 's/"lockFileVersion": [0-9]*/"lockFileVersion": 99/' MODULE.bazel.lock >old && cat old >MODULE.bazel.lock
           bazel query @lib//:f --allow_yanked_versions=all
           entry=$(bazel info repository_cache)/content_addressable/sha256/${DATA}/file
           [[ -f $entry && $(readlink "$entry") == "$BIT_STAGING_DIR"/* ]]

@@ -15,6 +15,9 @@ const workspace = new Workspace(toolbox);
 const COMMON =
   'bazel_version = "2.1.0", cache = "@archives", source_tree = "@sources", tags = ["exclusive-if-local"], workspace_path = "child"';
 
+// With a remote cache, the build events name a log by its place there.
+const log = (name) => workspace.read(`bazel-testlogs/${name}/test.log`);
+
 // The executor comes with Debian's Bazel; no other system's packages have one.
 if (toolbox.debianPrefix) {
   it("runs remotely with a downloaded Bazel, a cache and a source tree, on the plain path", async () => {
@@ -74,7 +77,6 @@ if (toolbox.debianPrefix) {
         "//:all",
       );
       expect([outcome("remote").strategy, outcome("remote_failing").strategy]).toEqual(["remote", "remote"]);
-      const log = (name) => workspace.read(`bazel-testlogs/${name}/test.log`);
       expect(passed({ ...outcome("remote"), log: log("remote") })).toMatch(
         /in \S*\/executor\/store\/[\s\S]*Extracting Bazel installation[\s\S]*downloaded\nfrom the parent/,
       );
@@ -99,7 +101,7 @@ if (toolbox.debianPrefix) {
         }),
       );
       const outcome = await workspace.test(cache, `--test_env=BIT_BAZEL_FLAGS=${cache}`, "//:all");
-      const logs = ["one", "other", "apart"].map((name) => passed(outcome(name)));
+      const logs = ["one", "other", "apart"].map((name) => passed({ ...outcome(name), log: log(name) }));
       const [one, other, apart] = logs.map((log) => /^threw \d+/m.exec(log)?.[0]);
       expect(logs.filter((log) => log.includes("1 remote cache hit"))).toHaveLength(1);
       expect(one).toMatch(/\d/);
