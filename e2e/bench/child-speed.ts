@@ -4,7 +4,7 @@ import { starlark } from "../../generator/render/quote.js";
 import { below, type Files } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
-import type { Workspace } from "../harness/workspace.js";
+import { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, printTable, seconds, testOnce, times, withServerMemory } from "./measure.js";
 
 const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
