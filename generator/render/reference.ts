@@ -20,7 +20,7 @@ export function referencePages(moduleName: string, members: readonly Member[]): 
   const index = `# ${markdownCode(moduleName)} reference\n\n${markdownTable(["Name", "Kind", "Purpose"], rows)}\n`;
   return [
     [REFERENCE_INDEX, index],
-    ...exported.map((member): [string, string] => [`docs/${pageOf(member)}`, page(moduleName, member)]),
+    ...exported.map((member): [string, string] => [`docs/${pageOf(member)}`, page(moduleName, member, exported)]),
   ];
 }
 
@@ -28,13 +28,28 @@ function pageOf({ path }: Member): string {
   return `${basename(path, ".bzl")}.md`;
 }
 
-function page(moduleName: string, { definition, exportedFrom: [file = ""] }: Member): string {
+/** The other definitions from `file` that an example calls, and so has to load. */
+function companions({ name, example }: Definition, file: string, exported: readonly Member[]): string[] {
+  if (!example) return [];
+  const called = new Set(example.match(/(?<![\w.])\w+(?=(\.\w+)?\()/g));
+  return exported
+    .filter((other) => other.definition.name !== name && called.has(other.definition.name))
+    .filter((other) => other.exportedFrom.includes(file) && !example.includes(starlark(other.definition.name)))
+    .map((other) => other.definition.name);
+}
+
+function page(
+  moduleName: string,
+  { definition, exportedFrom: [file = ""] }: Member,
+  exported: readonly Member[],
+): string {
+  const label = `@${moduleName}${labelOf(file)}`;
   const blocks = [
     `# ${markdownCode(definition.name)}`,
     markdown(definition.doc ?? ""),
     markdownBlock(
       "starlark",
-      [usage(definition, `@${moduleName}${labelOf(file)}`), definition.example ?? ""].join("\n\n"),
+      [usage(definition, label, companions(definition, file, exported)), definition.example ?? ""].join("\n\n"),
     ),
   ];
   if (definition.kind === "struct" && definition.constants) {
@@ -49,10 +64,11 @@ function page(moduleName: string, { definition, exportedFrom: [file = ""] }: Mem
   return `${blocks.filter(Boolean).join("\n\n")}\n`;
 }
 
-function usage({ kind, name }: Definition, label: string): string {
+function usage({ kind, name }: Definition, label: string, alsoLoaded: readonly string[]): string {
   const args = `${starlark(label)}, ${starlark(name)}`;
   if (kind === "module_extension") return `${name} = use_extension(${args})`;
-  return kind === "repository_rule" ? `${name} = use_repo_rule(${args})` : `load(${args})`;
+  if (kind === "repository_rule") return `${name} = use_repo_rule(${args})`;
+  return `load(${[args, ...alsoLoaded.map((other) => starlark(other))].join(", ")})`;
 }
 
 function attrTable({ attrs, presets, kwargs }: PresetSignature): string {

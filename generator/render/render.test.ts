@@ -144,6 +144,12 @@ it("gives a user's macro a declaration, an export and a page, in which text stay
   );
 });
 
+it("loads in a reference page all that its example calls", () => {
+  const files = renderRuleset();
+  expect(contentOf(files, "docs/bazel_scenario_test.md")).toContain(':defs.bzl", "bazel_scenario_test", "step")');
+  expect(contentOf(files, "docs/bazel_example_tests.md")).toContain(':defs.bzl", "bazel_example_tests")');
+});
+
 it("leaves a dependency whose version was changed to the WORKSPACE user", () => {
   const files = renderRuleset({ dependencies: { rules_shell: "0.6.1" } });
   expect(contentOf(files, "bazel_integration_test/deps.bzl").match(/(?<=name = ")\w+/g)).toEqual([

@@ -75,6 +75,7 @@ const CASES = {
   runs: [
     'step.run("./tool.sh", cwd = "odd", env = {"WORD": "a b"}, exit_code = 3, stdout_contains = ["odd: a b"]), step.run(["odd/tool.sh"], fails = True, stdout_lacks = ["a b"]), step.bazel("query :all", cwd = "odd", stdout_contains = ["//odd:inner"])',
   ],
+  wrong_stream: ['step.run("odd/tool.sh", fails = True, stderr_contains = [": "])', "it does not, but stdout does"],
   no_program: ['step.run("./missing", fails = True)', "the exit code was 127: it did not start"],
   no_folder: ['step.run("true", cwd = "missing")', "expected: the folder missing"],
   replaces: ['step.replace("in.txt", "old", "& $x *"), step.file("in.txt", matches = ["^& .x . and & .x .$"])'],
@@ -132,9 +133,10 @@ beforeAll(async () => {
     withSourceTree(
       toolbox,
       {
-        "BUILD.bazel": buildFile(`ARCHIVE = ${starlark(declaration)}
+        "BUILD.bazel": buildFile(`load("@sources//:defs.bzl", "source_tree")
+ARCHIVE = ${starlark(declaration)}
 bazel_scenario_test(name = "cases", bazel_flags = ["--define=suffix= there"], bazel_version = "new", cache = "@archives", source_tree = "@sources", tags = ${offlineTags(toolbox)}, files = ${starlark(files)}, cases = {${cases.join(", ")}})
-bazel_scenario_test(name = "laid_over", bazel_version = "old", source_tree = "@sources", workspace_path = "example", files = {"b": "inline"}, shard_count = 2, tags = [], cases = {
+bazel_scenario_test(name = "laid_over", bazel_version = "old", source_tree = source_tree, workspace_path = "example", files = {"b": "inline"}, shard_count = 2, tags = [], cases = {
     "one": [step.file("a", contains = ["own"]), step.file("b", contains = ["inline"]), step.file("MODULE.bazel", contains = ["# own"])],
     "two": [step.bazel("info release")],
     "skipped": [step.run("false", versions = ">=7")],

@@ -174,6 +174,13 @@ ${Object.entries(FAILURES)
       workspace.bazel("run", "//:conflict.warm", "--", "--update_goldens", "--update-goldens"),
     );
     expect(output).toContain("expected: one content for shared.golden");
-    expect(output).toContain("ignores '--update-goldens'");
+    expect(output).toContain(
+      "ignores '--update-goldens'. Only .warm takes arguments: bazel run //:conflict.warm -- --help",
+    );
+  });
+
+  it("lists its arguments on --help, and runs nothing", async () => {
+    const { stdout } = await succeeds(workspace.bazel("run", "//:conflict.warm", "--", "--help"));
+    expect(stdout).toMatch(/--update_goldens .*\n[\s\S]*goes to the runner.\n$/);
   });
 });

@@ -150,6 +150,7 @@ describe("configs and skip", () => {
     key: ['skip = [{"versions": ">=8"}]', "Give a dict with some of config, version, workspace."],
     comparison: ['skip = [{"version": ">=eight"}]', 't: skip has the version ">=eight". Give a declared'],
     name: ['skip = [{"version": "odl"}]', 't: Bazel version "odl" is not declared.'],
+    range: ['skip = [{"version": "7.x"}]', 'For a range of versions, write "7" or ">=7.4 <9".'],
     flags: ['configs = {"a": "--flag"}', 't: the config "a" is "--flag". Give a list of flags.'],
     line_break: ['bazel_flags = ["--a\\nb"]', "is empty or has a line break"],
   };

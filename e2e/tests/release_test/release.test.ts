@@ -97,7 +97,7 @@ it("builds the module from a consumer, then builds and tests its test module", (
 it.each([
   ["lacks_file", /happened: the archive seems to lack a file: .*template\.txt/],
   ["lacks_test_module", /happened: the archive lacks e2e\/smoke\/MODULE\.bazel/],
-  ["dev_dependency", /happened: .*such as a dev dependency: .*'@bazel_skylib'/],
+  ["dev_dependency", /happened: .*such as a dev dependency: .*'@bazel_skylib'.*\nIf that .* export-ignore/],
   ["other_name", /expected: MODULE\.bazel to name the module my_rules\n {2}happened: it names other_rules/],
 ])("names the cause: %s", (name, cause) => {
   expect(failed(outcome(name))).toMatch(cause);

@@ -44,7 +44,7 @@ export const settings = {
   }),
   cache: attr.label({ doc: "An `integration_testing_archives` repository. The child finds its downloads offline." }),
   source_tree: attr.label({
-    doc: "A `source_tree` repository that supplies the files. Workspace paths are then relative to its root.",
+    doc: "A `source_tree` repository that supplies the files, or the struct from its `defs.bzl`. Workspace paths are then relative to its root.",
   }),
   extra_workspaces: attr.string_list({
     doc: "Other workspaces in `source_tree`, or other cases of a suite, that the child needs. The rest are left out.",

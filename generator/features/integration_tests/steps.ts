@@ -19,7 +19,7 @@ const versions = attr.string({
 const aStep = { kwargs: "None are valid. The runner reports them with the step's number.", returns: "A step." };
 
 function golden(subject: string) {
-  const doc = `A file with the same bytes as ${subject}, once the test's own folders have their stable names. \`bazel run :TEST.warm -- --update_goldens\` writes it.`;
+  const doc = `A file with the same bytes as ${subject}, once the test's own folders have their stable names. Create it empty, and \`bazel run :TEST.warm -- --update_goldens\` fills it.`;
   return attr.label({ doc });
 }
 

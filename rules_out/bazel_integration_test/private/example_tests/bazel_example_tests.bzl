@@ -55,8 +55,8 @@ def bazel_example_tests(
         **kwargs):
     """Tests every workspace under a folder, with each version and config, and groups the tests in the `test_suite` NAME.
 
-    A test is named `NAME_EXAMPLE[_CONFIG]_bazel_SUFFIX`. It builds everything in its example, and runs whatever tests that
-    has. A workspace inside an example belongs to that example.
+    A test is named `NAME_EXAMPLE[_CONFIG]_bazel_SUFFIX`, and has its own `.warm`. It builds everything in its example,
+    and runs whatever tests that has. A workspace inside an example belongs to that example.
 
     Args:
         name: A unique name for this target.

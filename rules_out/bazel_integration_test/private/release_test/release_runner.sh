@@ -34,6 +34,7 @@ cause_in_output() {
   local missing='missing input file|input file\(s\) do not exist|no such (file|package|target)|cannot load|BUILD file not found'
   if [[ $1 ]] && line=$(grep -a -o -E -m 1 "$unseen.*" "$steps_logs/stdout" "$steps_logs/stderr" -h); then
     echo "a package uses a repository that $module's users do not get, such as a dev dependency: ${line%%$'\n'*}"
+    echo "If that package is not for users, keep it out of the archive with export-ignore, or out of build_targets."
   elif line=$(grep -a -E -i -m 1 "^ERROR.*($missing)" "$steps_logs/stdout" "$steps_logs/stderr" -h); then
     echo "the archive seems to lack a file: ${line%%$'\n'*}"
   else

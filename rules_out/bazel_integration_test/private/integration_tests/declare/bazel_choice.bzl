@@ -20,20 +20,21 @@ def canonical_version(version):
     """Returns a version file's full label, or any other version unchanged."""
     return str(native.package_relative_label(version)) if version_names.is_file(version) else version
 
-def check_declared(name, owner, version):
+def check_declared(name, owner, version, is_condition = True):
     """Declares a target that fails to build unless the hub has a version.
 
     Args:
         name: The target's name.
         owner: What to name in the error.
         version: The version.
+        is_condition: Whether a comparison could have stood in its place.
 
     Returns:
         A list with the target, which is empty if there is no hub to ask.
     """
     if _is_workspace_mode() or not _is_visible(_HUB):
         return []
-    version_check(name = name, declared = _HUB + "//:versions", test = owner, version = canonical_version(version), **_HELPER)
+    version_check(name = name, declared = _HUB + "//:versions", is_condition = is_condition, test = owner, version = canonical_version(version), **_HELPER)
     return [":" + name]
 
 def bazel_for(name, version, binaries):
@@ -52,7 +53,7 @@ def bazel_for(name, version, binaries):
         return binaries.label(version)
 
     # Bazel analyses the condition of a select before its branches, so the check speaks before "no such target" can.
-    for check in check_declared(name + ".version", name, version):
+    for check in check_declared(name + ".version", name, version, is_condition = False):
         native.config_setting(name = name + ".version_is_declared", flag_values = {check: "declared"}, **_HELPER)
         return select({name + ".version_is_declared": "{}//:{}".format(_HUB, version_names.hub_target(version))})
     repository = version_names.repository(version)

@@ -57,8 +57,8 @@ def bazel_integration_suite(
         startup_options: Startup options for the child, split as a shell would. They win over the launcher's
             own.
         cache: An `integration_testing_archives` repository. The child finds its downloads offline.
-        source_tree: A `source_tree` repository that supplies the files. Workspace paths are then relative to
-            its root.
+        source_tree: A `source_tree` repository that supplies the files, or the struct from its `defs.bzl`.
+            Workspace paths are then relative to its root.
         extra_workspaces: Other workspaces in `source_tree`, or other cases of a suite, that the child needs.
             The rest are left out.
         override_modules: Modules that the child gets from a tar or zip archive built here. A single top folder

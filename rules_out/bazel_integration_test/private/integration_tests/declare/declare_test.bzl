@@ -61,6 +61,7 @@ def declare_test(
     startup_options = kwargs["startup_options"]
     if type(startup_options) == "string" and shell_words.split(startup_options) == None:
         fail("{}: startup_options {} has an unclosed quote. Close it.".format(name, repr(startup_options)))
+    kwargs["source_tree"] = getattr(kwargs["source_tree"], "label", kwargs["source_tree"])
     if kwargs["source_tree"] and (workspace_files != None or not (workspace_paths or kwargs.get("case_names"))):
         fail("{}: with source_tree, give workspace_path and no workspace_files.".format(name))
     if kwargs["extra_workspaces"] and not kwargs["source_tree"] and len(workspace_paths) < 2:

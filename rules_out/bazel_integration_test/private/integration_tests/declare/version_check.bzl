@@ -8,7 +8,8 @@ load("//bazel_integration_test/private/shared:providers.bzl", "DeclaredVersionsI
 def _version_check_impl(ctx):
     declared = ctx.attr.declared[DeclaredVersionsInfo].versions
     if version_names.key(ctx.attr.version) not in [version_names.key(version) for version in declared]:
-        fail("{}: {}".format(ctx.attr.test, version_names.not_declared(ctx.attr.version, declared)))
+        other_way = " For a range of versions, write \"7\" or \">=7.4 <9\"." if ctx.attr.is_condition else ""
+        fail("{}: {}{}".format(ctx.attr.test, version_names.not_declared(ctx.attr.version, declared), other_way))
     return [config_common.FeatureFlagInfo(value = "declared")]
 
 version_check = rule(
@@ -18,6 +19,9 @@ version_check = rule(
         "declared": attr.label(
             mandatory = True,
             providers = [DeclaredVersionsInfo],
+        ),
+        "is_condition": attr.bool(
+            doc = "Whether `version` stands in a version condition.",
         ),
         "test": attr.string(
             doc = "The test to name in the error.",

@@ -52,7 +52,9 @@ skip_unless_version() {
 
 state=$BIT_STAGING_DIR runfiles_dir=${RUNFILES_DIR-}
 step_titles=() golden_files=() golden_sources=()
-for argument in "$@"; do echo "WARNING: a scenario takes no arguments, and ignores '$argument'." >&2; done
+for argument in "$@"; do
+  echo "WARNING: the scenario ignores '$argument'. Only .warm takes arguments: bazel run ${TEST_TARGET:-NAME}.warm -- --help" >&2
+done
 configure
 steps_prepare
 run_steps

@@ -42,7 +42,7 @@ def _bazel(
         env: More variables for this command.
         cwd: The folder to run in, relative to the child workspace.
         stdout_golden: A file with the same bytes as standard output, once the test's own folders have their
-            stable names. `bazel run :TEST.warm -- --update_goldens` writes it.
+            stable names. Create it empty, and `bazel run :TEST.warm -- --update_goldens` fills it.
         versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
             <9"`.
         rebuilds: Targets of this build that must have an action that was out of date. One taken from a cache
@@ -103,7 +103,7 @@ def _run(
         env: More variables for this command.
         cwd: The folder to run in, relative to the child workspace.
         stdout_golden: A file with the same bytes as standard output, once the test's own folders have their
-            stable names. `bazel run :TEST.warm -- --update_goldens` writes it.
+            stable names. Create it empty, and `bazel run :TEST.warm -- --update_goldens` fills it.
         versions: Skips the step on other versions: a declared version's name, or comparisons such as `">=7.4
             <9"`.
         **kwargs: None are valid. The runner reports them with the step's number.
@@ -247,7 +247,7 @@ def _file(
     Args:
         path: Required. Relative to the child workspace.
         golden: A file with the same bytes as the file, once the test's own folders have their stable names.
-            `bazel run :TEST.warm -- --update_goldens` writes it.
+            Create it empty, and `bazel run :TEST.warm -- --update_goldens` fills it.
         contains: Texts that the file must contain.
         lacks: Texts that the file must not contain.
         matches: Extended regular expressions that some line of the file must match.

@@ -89,7 +89,7 @@ suite_report() {
   if [[ $_suite_running ]]; then _suite_end_case failed "interrupted, as by a timeout"; fi
   for index in "${_suite_selected[@]:junit_total}"; do junit_case "${case_names[index]}" 0 skipped; done
   junit_write "$_suite_xml" "$label"
-  if [[ ${workspaces[0]} != "${workspaces[1]}" ]]; then noun=workspaces; fi
+  if [[ ${workspaces[0]} != "${workspaces[1]-${workspaces[0]}}" ]]; then noun=workspaces; fi
   printf '\n%d of %d %s passed.\n' $((junit_total - junit_failures - junit_skipped)) "$junit_total" "$noun"
   if ((junit_failures)); then printf 'FAILED: %s\n' "${suite_failures[@]}"; fi
   _suite_xml=''

@@ -27,7 +27,11 @@ _expect_fail() {
 }
 
 expect_contains() {
-  _expect_has "$1" "$2" || _expect_fail "$1" "to contain '$2'" "it does not"
+  local other=''
+  if _expect_has "$1" "$2"; then return; fi
+  case $1 in stdout) other=stderr ;; stderr) other=stdout ;; esac
+  if [[ $other ]] && _expect_has "$other" "$2"; then _expect_fail "$1" "to contain '$2'" "it does not, but $other does"; fi
+  _expect_fail "$1" "to contain '$2'" "it does not"
 }
 
 expect_lacks() {
