@@ -41,6 +41,17 @@ describe("junit_text", () => {
     );
   });
 
+  it("gives the same text in a case, whether it is short, long or not ASCII", async () => {
+    const plain = fc.sample(awkward, { seed: 3, numRuns: 50 }).join("").replaceAll("é", "");
+    for (const text of [`${plain}.`, `${plain}é`, `a\0${plain}\x1b.`, `${plain.repeat(60)}.`]) {
+      const cwd = project({ log: text });
+      const name = text.replace("\0", "");
+      const code = 'junit_case "$1" 0 failed "$1" log missing; junit_write out "$1"; cat out';
+      const xml = await inBash(["lib/junit"], code, [name], { cwd });
+      expect(xml.split((await xmlText(text)).trimEnd())).toHaveLength(5);
+    }
+  });
+
   it("drops control characters, broken UTF-8, surrogates and U+FFFF", async () => {
     expect(await xmlText(Buffer.from("a\x00\x1bb\xc3c\xed\xa0\x80d\xef\xbf\xbfe\xc3\xa9\n", "latin1"))).toBe(
       "abcdeé\n",

@@ -108,7 +108,8 @@ _capture_tees=()
 
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 _capture_start_tee() {
-  rm -f "$1" "$1.pipe"
+  # An earlier tee may still hold them.
+  if [[ -e $1.pipe ]]; then rm -f "$1" "$1.pipe"; fi
   mkfifo "$1.pipe"
   (
     trap '' TERM HUP
@@ -119,7 +120,9 @@ _capture_start_tee() {
 
 # _capture_finish_tee PID FILE: waits until FILE has all of the command's output.
 _capture_finish_tee() {
-  local tries=0 note='[the command has ended, but its output is still open or unread]'
+  local spins tries=0 note='[the command has ended, but its output is still open or unread]'
+  # A tee usually ends sooner than `sleep` can start.
+  for ((spins = 0; spins < 200; spins++)); do kill -0 "$1" 2>/dev/null || return 0; done
   while kill -0 "$1" 2>/dev/null; do
     # A process left in the background may hold the pipe for ever. What comes before this note is the command's own.
     if ((++tries == 300)); then echo "$note" 1<>"$2.pipe"; fi
@@ -155,15 +158,20 @@ capture_run() {
 # Needs: nothing.
 # Offers: junit_now, junit_seconds_since, junit_text, junit_case, junit_write, junit_total, junit_failures, junit_skipped.
 
-# Prints the time in milliseconds. Bash 5 has a finer clock than its predecessors.
+# A suite of small cases spends most of its time starting processes, so these functions set a variable and do not print.
+
+# junit_now NAME: the time in milliseconds. Bash 5 has a finer clock than its predecessors.
 junit_now() {
   local now=${EPOCHREALTIME:-$SECONDS.000000}
-  echo $((10#${now//[.,]/} / 1000))
+  printf -v "$1" %d $((10#${now//[.,]/} / 1000))
 }
 
+# junit_seconds_since NAME START
 junit_seconds_since() {
-  local elapsed=$(($(junit_now) - $1))
-  printf '%d.%03d' $((elapsed / 1000)) $((elapsed % 1000))
+  local elapsed
+  junit_now elapsed
+  elapsed=$((elapsed - $2))
+  printf -v "$1" '%d.%03d' $((elapsed / 1000)) $((elapsed % 1000))
 }
 
 # Copies standard input as XML text, without the bytes that XML or UTF-8 forbid.
@@ -176,34 +184,68 @@ junit_text() {
     LC_ALL=C sed -E -e "s/($character)|"$'[\200-\377]/\\1/g' -e 's/&/\&amp;/g; s/</\&lt;/g; s/>/\&gt;/g; s/"/\&quot;/g'
 }
 
-_junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
+# Bash's own substitution is slow on long text.
+_junit_short=8192
+
+# Sets `_junit_escaped` to what `junit_text` would print.
+_junit_escape() {
+  local LC_ALL=C amp='&' plain=$'\t\n\r -~'
+  if ((${#1} > _junit_short)) || [[ $1 == *[^$plain]* ]]; then
+    _junit_escaped=$(printf %s "$1" | junit_text)
+    return
+  fi
+  _junit_escaped=${1//&/"$amp"amp;}
+  _junit_escaped=${_junit_escaped//</"$amp"lt;}
+  _junit_escaped=${_junit_escaped//>/"$amp"gt;}
+  _junit_escaped=${_junit_escaped//\"/"$amp"quot;}
+}
+
+# Sets `_junit_escaped` to the end of each log. The test's own log has all of the output.
+_junit_escape_logs() {
+  local LC_ALL=C log text all=''
+  for log in "$@"; do
+    [[ -f $log ]] || continue
+    # This succeeds only where it stops early: at a NUL byte, or in a long log.
+    if IFS= read -r -d '' -n "$_junit_short" text <"$log"; then
+      text=$(tail -c 65536 "$log" | LC_ALL=C tr -d '\000' && echo .)
+      text=${text%.}
+    fi
+    all+=$text
+  done
+  _junit_escape "$all"
+}
+
+_junit_escaped='' _junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
 
 # junit_case NAME SECONDS passed|failed|skipped [MESSAGE [LOG...]]
 junit_case() {
-  local body='' log
+  local body=''
   junit_total=$((junit_total + 1))
+  _junit_escape "$4"
   case $3 in
     failed)
       junit_failures=$((junit_failures + 1))
-      body="<failure message=\"$(printf %s "$4" | junit_text)\"/>"
+      body="<failure message=\"$_junit_escaped\"/>"
       ;;
     skipped)
       junit_skipped=$((junit_skipped + 1))
-      body="<skipped message=\"$(printf %s "$4" | junit_text)\"/>"
+      body="<skipped message=\"$_junit_escaped\"/>"
       ;;
   esac
-  # The test's own log has all of the output.
-  body+="<system-out>$(for log in "${@:5}"; do tail -c 65536 "$log" 2>/dev/null || true; done | junit_text)</system-out>"
-  _junit_cases+="    <testcase name=\"$(printf %s "$1" | junit_text)\" time=\"$2\">$body</testcase>"$'\n'
+  _junit_escape_logs "${@:5}"
+  body+="<system-out>$_junit_escaped</system-out>"
+  _junit_escape "$1"
+  _junit_cases+="    <testcase name=\"$_junit_escaped\" time=\"$2\">$body</testcase>"$'\n'
 }
 
 # junit_write FILE SUITE_NAME
 junit_write() {
   [[ $1 ]] || return 0
+  _junit_escape "$2"
   {
     printf '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n'
     printf '  <testsuite name="%s" tests="%d" failures="%d" errors="0" skipped="%d">\n' \
-      "$(printf %s "$2" | junit_text)" "$junit_total" "$junit_failures" "$junit_skipped"
+      "$_junit_escaped" "$junit_total" "$junit_failures" "$junit_skipped"
     printf '%s  </testsuite>\n</testsuites>\n' "$_junit_cases"
   } >"$1"
 }
@@ -213,7 +255,7 @@ junit_write() {
 # Offers: steps_prepare, steps_begin, steps_pass, steps_skip, steps_fail, steps_run, steps_run_apart,
 #   steps_expect_exit_code, and steps_logs, the folder with the step's `stdout` and `stderr`.
 
-_steps_number=0 _steps_started=0 steps_logs=''
+_steps_number=0 _steps_started=0 _steps_title='' _steps_heading='' steps_logs=''
 
 # Enters the child workspace.
 steps_prepare() {
@@ -224,33 +266,32 @@ steps_prepare() {
   steps_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
   trap 'rm -rf "$steps_logs" 2>/dev/null || true' EXIT
   trap 'steps_fail "the step to finish" "it was interrupted, as by a timeout"' INT TERM
-  _steps_started=$(junit_now)
+  junit_now _steps_started
   cd "$BIT_WORKSPACE_DIR"
 }
 
-_steps_title() {
-  if ((_steps_number)); then printf %s "${step_titles[_steps_number - 1]}"; else printf 'write the files'; fi
-}
-
-_steps_heading() {
-  printf 'step %d of %d: %s' "$_steps_number" "${#step_titles[@]}" "$(_steps_title)"
+_steps_name() {
+  _steps_title='write the files'
+  if ((_steps_number)); then _steps_title=${step_titles[_steps_number - 1]}; fi
+  _steps_heading="step $_steps_number of ${#step_titles[@]}: $_steps_title"
 }
 
 steps_begin() {
   _steps_number=$((_steps_number + 1))
-  _steps_started=$(junit_now)
+  _steps_name
+  junit_now _steps_started
   capture_status=0
   : >"$steps_logs/stdout"
   : >"$steps_logs/stderr"
-  printf '\n=== %s\n' "$(_steps_heading)"
+  printf '\n=== %s\n' "$_steps_heading"
 }
 
 # _steps_end passed|failed|skipped [MESSAGE]
 _steps_end() {
   local seconds
-  seconds=$(junit_seconds_since "$_steps_started")
+  junit_seconds_since seconds "$_steps_started"
   printf '\n=== step %d %s in %s s\n' "$_steps_number" "$1" "$seconds"
-  junit_case "$_steps_number: $(_steps_title)" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
+  junit_case "$_steps_number: $_steps_title" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
 }
 
 steps_pass() {
@@ -286,12 +327,13 @@ steps_fail() {
   local later
   trap '' INT TERM
   capture_finish
+  _steps_name
   _steps_end failed "expected $1, but $2"
   for ((later = _steps_number; later < ${#step_titles[@]}; later++)); do
     junit_case "$((later + 1)): ${step_titles[later]}" 0 skipped
   done
   junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"
-  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$(_steps_heading)" "$1" "$2"
+  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$_steps_heading" "$1" "$2"
   if [[ $3 ]]; then printf '%s\n' "$3"; fi
   _steps_print_inner_logs
   exit $((capture_status == 0 ? 1 : capture_status))

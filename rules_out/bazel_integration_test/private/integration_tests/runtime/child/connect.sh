@@ -45,9 +45,9 @@ _connect_print() {
 }
 
 connect_write_launcher() {
-  mkdir -p "$state/bin"
+  [[ -d $state/bin ]] || mkdir "$state/bin"
   _connect_print yes >"$state/bin/bazel"
   _connect_print '' >"$state/bin/bazel-real"
-  chmod +x "$state/bin/bazel" "$state/bin/bazel-real"
+  [[ -x $state/bin/bazel && -x $state/bin/bazel-real ]] || chmod +x "$state/bin/bazel" "$state/bin/bazel-real"
   export BIT_BAZEL_BINARY=$state/bin/bazel
 }

@@ -11,7 +11,8 @@ _capture_tees=()
 
 # Tees ignore the signal of a timeout, so that what is printed after it still gets through.
 _capture_start_tee() {
-  rm -f "$1" "$1.pipe"
+  # An earlier tee may still hold them.
+  if [[ -e $1.pipe ]]; then rm -f "$1" "$1.pipe"; fi
   mkfifo "$1.pipe"
   (
     trap '' TERM HUP
@@ -22,7 +23,9 @@ _capture_start_tee() {
 
 # _capture_finish_tee PID FILE: waits until FILE has all of the command's output.
 _capture_finish_tee() {
-  local tries=0 note='[the command has ended, but its output is still open or unread]'
+  local spins tries=0 note='[the command has ended, but its output is still open or unread]'
+  # A tee usually ends sooner than `sleep` can start.
+  for ((spins = 0; spins < 200; spins++)); do kill -0 "$1" 2>/dev/null || return 0; done
   while kill -0 "$1" 2>/dev/null; do
     # A process left in the background may hold the pipe for ever. What comes before this note is the command's own.
     if ((++tries == 300)); then echo "$note" 1<>"$2.pipe"; fi

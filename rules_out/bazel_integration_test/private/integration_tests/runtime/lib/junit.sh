@@ -4,15 +4,20 @@
 # Needs: nothing.
 # Offers: junit_now, junit_seconds_since, junit_text, junit_case, junit_write, junit_total, junit_failures, junit_skipped.
 
-# Prints the time in milliseconds. Bash 5 has a finer clock than its predecessors.
+# A suite of small cases spends most of its time starting processes, so these functions set a variable and do not print.
+
+# junit_now NAME: the time in milliseconds. Bash 5 has a finer clock than its predecessors.
 junit_now() {
   local now=${EPOCHREALTIME:-$SECONDS.000000}
-  echo $((10#${now//[.,]/} / 1000))
+  printf -v "$1" %d $((10#${now//[.,]/} / 1000))
 }
 
+# junit_seconds_since NAME START
 junit_seconds_since() {
-  local elapsed=$(($(junit_now) - $1))
-  printf '%d.%03d' $((elapsed / 1000)) $((elapsed % 1000))
+  local elapsed
+  junit_now elapsed
+  elapsed=$((elapsed - $2))
+  printf -v "$1" '%d.%03d' $((elapsed / 1000)) $((elapsed % 1000))
 }
 
 # Copies standard input as XML text, without the bytes that XML or UTF-8 forbid.
@@ -25,34 +30,68 @@ junit_text() {
     LC_ALL=C sed -E -e "s/($character)|"$'[\200-\377]/\\1/g' -e 's/&/\&amp;/g; s/</\&lt;/g; s/>/\&gt;/g; s/"/\&quot;/g'
 }
 
-_junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
+# Bash's own substitution is slow on long text.
+_junit_short=8192
+
+# Sets `_junit_escaped` to what `junit_text` would print.
+_junit_escape() {
+  local LC_ALL=C amp='&' plain=$'\t\n\r -~'
+  if ((${#1} > _junit_short)) || [[ $1 == *[^$plain]* ]]; then
+    _junit_escaped=$(printf %s "$1" | junit_text)
+    return
+  fi
+  _junit_escaped=${1//&/"$amp"amp;}
+  _junit_escaped=${_junit_escaped//</"$amp"lt;}
+  _junit_escaped=${_junit_escaped//>/"$amp"gt;}
+  _junit_escaped=${_junit_escaped//\"/"$amp"quot;}
+}
+
+# Sets `_junit_escaped` to the end of each log. The test's own log has all of the output.
+_junit_escape_logs() {
+  local LC_ALL=C log text all=''
+  for log in "$@"; do
+    [[ -f $log ]] || continue
+    # This succeeds only where it stops early: at a NUL byte, or in a long log.
+    if IFS= read -r -d '' -n "$_junit_short" text <"$log"; then
+      text=$(tail -c 65536 "$log" | LC_ALL=C tr -d '\000' && echo .)
+      text=${text%.}
+    fi
+    all+=$text
+  done
+  _junit_escape "$all"
+}
+
+_junit_escaped='' _junit_cases='' junit_total=0 junit_failures=0 junit_skipped=0
 
 # junit_case NAME SECONDS passed|failed|skipped [MESSAGE [LOG...]]
 junit_case() {
-  local body='' log
+  local body=''
   junit_total=$((junit_total + 1))
+  _junit_escape "$4"
   case $3 in
     failed)
       junit_failures=$((junit_failures + 1))
-      body="<failure message=\"$(printf %s "$4" | junit_text)\"/>"
+      body="<failure message=\"$_junit_escaped\"/>"
       ;;
     skipped)
       junit_skipped=$((junit_skipped + 1))
-      body="<skipped message=\"$(printf %s "$4" | junit_text)\"/>"
+      body="<skipped message=\"$_junit_escaped\"/>"
       ;;
   esac
-  # The test's own log has all of the output.
-  body+="<system-out>$(for log in "${@:5}"; do tail -c 65536 "$log" 2>/dev/null || true; done | junit_text)</system-out>"
-  _junit_cases+="    <testcase name=\"$(printf %s "$1" | junit_text)\" time=\"$2\">$body</testcase>"$'\n'
+  _junit_escape_logs "${@:5}"
+  body+="<system-out>$_junit_escaped</system-out>"
+  _junit_escape "$1"
+  _junit_cases+="    <testcase name=\"$_junit_escaped\" time=\"$2\">$body</testcase>"$'\n'
 }
 
 # junit_write FILE SUITE_NAME
 junit_write() {
   [[ $1 ]] || return 0
+  _junit_escape "$2"
   {
     printf '<?xml version="1.0" encoding="UTF-8"?>\n<testsuites>\n'
     printf '  <testsuite name="%s" tests="%d" failures="%d" errors="0" skipped="%d">\n' \
-      "$(printf %s "$2" | junit_text)" "$junit_total" "$junit_failures" "$junit_skipped"
+      "$_junit_escaped" "$junit_total" "$junit_failures" "$junit_skipped"
     printf '%s  </testsuite>\n</testsuites>\n' "$_junit_cases"
   } >"$1"
 }

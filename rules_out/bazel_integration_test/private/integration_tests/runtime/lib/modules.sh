@@ -4,20 +4,28 @@
 # Needs: nothing.
 # Offers: modules_name, modules_overrides, modules_print_dependency.
 
-_modules_text() {
-  LC_ALL=C sed 's/#.*//' "$1" | LC_ALL=C tr -d '[:space:]' | LC_ALL=C tr "'" '"'
+# Sets `text` to the file without comments and spaces, and with one kind of quotes.
+_modules_read() {
+  local line double='"'
+  while IFS= read -r line || [[ $line ]]; do
+    line=${line%%#*}
+    line=${line//[[:space:]]/}
+    text+=${line//\'/$double}
+  done <"$1"
 }
 
 # modules_name FILE: prints the name that its module() call spells out, if any.
 modules_name() {
-  local LC_ALL=C pattern='(^|[^a-z_])module\(([^)]*,)?name="([a-z0-9._-]+)"'
-  if [[ -f $1 && $(_modules_text "$1") =~ $pattern ]]; then printf %s "${BASH_REMATCH[3]}"; fi
+  local LC_ALL=C text='' pattern='(^|[^a-z_])module\(([^)]*,)?name="([a-z0-9._-]+)"'
+  if [[ -f $1 ]]; then _modules_read "$1"; fi
+  if [[ $text =~ $pattern ]]; then printf %s "${BASH_REMATCH[3]}"; fi
 }
 
 # modules_overrides FILE NAME: whether the file overrides that module.
 modules_overrides() {
-  local LC_ALL=C
-  [[ $(_modules_text "$1") == *"module_name=\"$2\""* ]]
+  local LC_ALL=C text=''
+  _modules_read "$1"
+  [[ $text == *"module_name=\"$2\""* ]]
 }
 
 # modules_print_dependency NAME PATH: the path is relative, and needs no escapes.

@@ -63,7 +63,6 @@ _repositories_is_named() {
 # Prints each module that the last run took from an archive or from git, or * for one whose name it computed.
 _repositories_overridden_modules() {
   local word call=''
-  [[ -s $state/module_files ]] || return 0
   { grep -a -o -E -e "[a-z_]+_override|module_name *= *[\"']?[a-z0-9._-]*" "$state/module_files" || true; } |
     while IFS= read -r word; do
       case $call:$word in
@@ -84,7 +83,7 @@ _repositories_is_under_test() {
     # Of the modules, only `platforms` has no separator in its canonical name.
     *[~+]* | platforms)
       [[ $overridden == *$'\n'"$module"$'\n'* || $overridden == *'*'* ]] ||
-        [[ ${#separator} -gt 1 && $(readlink "$1/external/$module${separator:0:1}") == "$state"/* ]]
+        [[ ${#separator} -gt 1 && -L $1/external/$module${separator:0:1} && $(readlink "$1/external/$module${separator:0:1}") == "$state"/* ]]
       ;;
     bazel_tools | internal_platforms_do_not_use | rules_java_builtin | remote*jdk* | remote_*_tools*) return 1 ;;
     local_config_cc* | local_config_platform | local_config_sh | local_config_xcode | local_jdk) return 1 ;;
@@ -93,8 +92,9 @@ _repositories_is_under_test() {
 
 # repositories_forget [NAME...]: deletes those that are under test and not to be kept, and the named ones in any case.
 repositories_forget() {
-  local base marker name overridden doomed=()
-  overridden=$(_repositories_overridden_modules)
+  local base marker name modules='' overridden='' doomed=()
+  if [[ -s $state/module_files ]]; then IFS= read -r -d '' modules <"$state/module_files" || true; fi
+  if [[ $modules == *archive_override* || $modules == *git_override* ]]; then overridden=$(_repositories_overridden_modules); fi
   repositories_are_under_test=${1:+yes}
   for base in "${servers_bases[@]}"; do
     for marker in "$base"/external/@*.marker; do

@@ -4,7 +4,7 @@
 # Needs: files, release, repositories, servers, warm_is_incremental, runfiles_dir, state; the settings bazel, is_suite and is_warm.
 # Offers: reuse_forget, reuse_check_registries, reuse_note_registries, reuse_flags, reuse_cleans.
 
-reuse_flags=() reuse_cleans=''
+reuse_flags=() reuse_cleans='' _reuse_digest=''
 
 # reuse_forget [REPOSITORY...]: runs while the last run's files are still in place. The repositories are fetched again
 # even if they would be kept.
@@ -73,24 +73,32 @@ _reuse_start_cold() {
   files_remove "${servers_bases[@]}" "$state/output/cache"
 }
 
-# Prints a digest of the module registries among the staged files, and of where the workspace at PATH lies among them.
+# Sets `_reuse_digest` to a digest of the module registries among the staged files, and of where the workspace at PATH
+# lies among them.
 _reuse_digest_registries() {
   local files
   files=$(find "$state/files" "$state/slot" -type f \( -name bazel_registry.json -o -path '*/modules/*/*/source.json' \
-    -o -path '*/modules/*/*/MODULE.bazel' -o -path '*/modules/*/metadata.json' \) -exec cksum {} + 2>/dev/null | sort) || true
-  if [[ $files ]]; then printf '%s\n' "${1%/*}" "$files" | cksum; else echo none; fi
+    -o -path '*/modules/*/*/MODULE.bazel' -o -path '*/modules/*/metadata.json' \) -exec cksum {} + 2>/dev/null) || true
+  _reuse_digest=none
+  if [[ $files ]]; then _reuse_digest=$({ printf '%s\n' "${1%/*}" && sort <<<"$files"; } | cksum); fi
 }
 
 # reuse_check_registries PATH: a server reads each file of a registry once in its life. `registries` has the digests
 # from before and after the last run.
 reuse_check_registries() {
-  local now
+  local earlier
   [[ $is_suite || $is_warm ]] || return 0
-  now=$(_reuse_digest_registries "$1")
-  if [[ -f $state/registries ]] && grep -q -v -x -F -e "$now" "$state/registries"; then servers_stop; fi
-  echo "$now" >"$state/registries"
+  _reuse_digest_registries "$1"
+  if [[ -f $state/registries ]]; then
+    while IFS= read -r earlier; do
+      if [[ $earlier != "$_reuse_digest" ]]; then servers_stop; fi
+    done <"$state/registries"
+  fi
+  echo "$_reuse_digest" >"$state/registries"
 }
 
 reuse_note_registries() {
-  if [[ $is_suite || $is_warm ]]; then _reuse_digest_registries "$1" >>"$state/registries"; fi
+  [[ $is_suite || $is_warm ]] || return 0
+  _reuse_digest_registries "$1"
+  echo "$_reuse_digest" >>"$state/registries"
 }

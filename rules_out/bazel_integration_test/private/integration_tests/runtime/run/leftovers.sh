@@ -24,7 +24,11 @@ leftovers_end_processes() {
   local base pid servers=' '
   [[ $leftovers_run_id && ($is_suite || $is_warm) ]] || return 0
   servers_find
-  for base in "${servers_bases[@]}"; do servers+="$(cat "$base/server/server.pid.txt" 2>/dev/null || true) "; done
+  for base in "${servers_bases[@]}"; do
+    pid=''
+    read -r pid 2>/dev/null <"$base/server/server.pid.txt" || true
+    servers+="$pid "
+  done
   for pid in $(_leftovers_processes || true); do
     if [[ $servers != *" $pid "* ]]; then kill -KILL "$pid" 2>/dev/null || true; fi
   done

@@ -20,8 +20,10 @@ logs_save() {
 }
 
 _logs_of_tests() {
-  local logs log copy
+  local logs entries log copy
   for logs in "$1"/execroot/*/bazel-out/*/testlogs; do
+    entries=("$logs"/*)
+    ((${#entries[@]})) || continue
     find "$logs" -type f \( -name '*.log' -o -name test.xml \) -print0 | while IFS= read -r -d '' log; do
       copy=$2${log#"$logs"}
       [[ -d ${copy%/*} ]] || mkdir -p "${copy%/*}"

@@ -30,7 +30,7 @@ _suite_select() {
 # _suite_end_case passed|failed|skipped MESSAGE
 _suite_end_case() {
   local seconds
-  seconds=$(junit_seconds_since "$_suite_started")
+  junit_seconds_since seconds "$_suite_started"
   junit_case "$_suite_running" "$seconds" "$1" "$2" "$state/logs/runner"
   printf '\n##### %s %s in %s s\n' "$_suite_running" "$1" "$seconds"
   if [[ $1 == failed ]]; then suite_failures+=("$_suite_running"); fi
@@ -63,7 +63,8 @@ suite_run() {
   _suite_xml=$XML_OUTPUT_FILE
   export XML_OUTPUT_FILE=$state/tmp/test.xml
   for index in "${_suite_selected[@]}"; do
-    _suite_running=${case_names[index]} _suite_started=$(junit_now)
+    _suite_running=${case_names[index]}
+    junit_now _suite_started
     printf '\n##### %s\n' "$_suite_running"
     if cases_are_skipped "$index"; then
       : >"$state/logs/runner"

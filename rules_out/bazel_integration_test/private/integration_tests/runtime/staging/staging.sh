@@ -7,21 +7,20 @@
 # The name of each folder on the way to a suite's workspace.
 _staging_slot=bit-case
 
-# _staging_empty_except FOLDER PATH: deletes all but the folders that lead to PATH. A server restarts if its workspace is
-# deleted, even when it is made again.
+# _staging_empty_except FOLDER PATH [OTHER...]: deletes all but the folders that lead to PATH, and the others. A server
+# restarts if its workspace is deleted, even when it is made again.
 _staging_empty_except() {
-  local folder=$1 rest=$2/ entry doomed
+  local folder=$1 rest=$2/ entry doomed=("${@:3}")
   while [[ -d $folder && ! -L $folder ]]; do
-    doomed=()
-    chmod u+rwx "$folder"
+    [[ -r $folder && -w $folder && -x $folder ]] || chmod u+rwx "$folder"
     for entry in "$folder"/*; do
       if [[ ${entry##*/} != "${rest%%/*}" || ! -d $entry || -L $entry ]]; then doomed+=("$entry"); fi
     done
-    if ((${#doomed[@]})); then files_remove "${doomed[@]}"; fi
     [[ $rest ]] || break
     folder=$folder/${rest%%/*}
     rest=${rest#*/}
   done
+  files_remove "${doomed[@]}"
 }
 
 # _staging_copy -L|-P PATH...: copies to $state/files, in the layout of the runfiles.
@@ -30,7 +29,7 @@ _staging_copy() {
   for path in "${@:2}" ''; do
     # Paths of one folder are copied together. The empty one at the end flushes the last batch.
     if [[ ${#batch[@]} != 0 && (! $path || /$path != "$folder/${path##*/}") ]]; then
-      mkdir -p "$state/files$folder"
+      [[ -d $state/files$folder ]] || mkdir -p "$state/files$folder"
       files_copy "$1" "$state/files$folder" "${batch[@]}"
       batch=()
     fi
@@ -83,7 +82,7 @@ staging_stage() {
 # A server is tied to one workspace path, so every case of a suite is moved to the same folder. What lies above the case
 # moves to the folders above that one, so that `../..` means what it did.
 _staging_move_to_slot() {
-  local path=$1 slot='' workspace depth slashes level name entries
+  local path=$1 slot='' workspace depth slashes level name='' entry entries
   for workspace in "${workspaces[@]}"; do
     workspace=${workspace:-$blank_workspace}
     slashes=${workspace//[^\/]/}/
@@ -91,8 +90,7 @@ _staging_move_to_slot() {
     if ((${#depth} > ${#slot})); then slot=$depth; fi
   done
   slot=${slot%/}
-  _staging_empty_except "$state/slot" "$slot"
-  files_remove "$state/files"
+  _staging_empty_except "$state/slot" "$slot" "$state/files"
   mkdir -p "$state/slot/$slot" "$state/files/$path"
   _staging_copy_inputs "$path"
 
@@ -100,12 +98,14 @@ _staging_move_to_slot() {
   level=$BIT_WORKSPACE_DIR
   path=$state/files/$path
   while true; do
-    entries=("$path"/*)
+    entries=()
+    for entry in "$path"/*; do
+      if [[ $entry != "$path/$name" ]]; then entries+=("$entry"); fi
+    done
     if ((${#entries[@]})); then mv "${entries[@]}" "$level/"; fi
     # Keeps a parent's `//...` from finding the case a second time.
     if [[ $level != "$BIT_WORKSPACE_DIR" ]] && files_is_workspace "$level"; then printf '\n%s\n' "$_staging_slot" >>"$level/.bazelignore"; fi
     [[ $path != "$state/files" ]] || break
-    rmdir "$path"
     name=${path##*/} path=${path%/*} level=${level%/*}
     ln -s "$_staging_slot" "$level/$name"
   done

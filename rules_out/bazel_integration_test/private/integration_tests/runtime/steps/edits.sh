@@ -16,10 +16,11 @@ _edits_require_own_path() {
 
 # Replacing the file, not writing into it, keeps an edit from following a symlink to a real source.
 _edits_put() {
+  local path=./$1
   _edits_require_own_path "$1"
   if [[ -d $1 ]]; then steps_fail "a file" "$1 is a folder"; fi
   if [[ -x $1 ]]; then chmod +x "$steps_logs/new"; fi
-  if ! { mkdir -p "$(dirname "./$1")" && mv -f "$steps_logs/new" "./$1"; }; then
+  if ! { { [[ -d ${path%/*} ]] || mkdir -p "${path%/*}"; } && [[ $path != */ ]] && mv -f "$steps_logs/new" "$path"; }; then
     steps_fail "to write $1" "that failed"
   fi
 }

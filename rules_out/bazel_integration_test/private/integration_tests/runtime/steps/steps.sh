@@ -5,7 +5,7 @@
 # Offers: steps_prepare, steps_begin, steps_pass, steps_skip, steps_fail, steps_run, steps_run_apart,
 #   steps_expect_exit_code, and steps_logs, the folder with the step's `stdout` and `stderr`.
 
-_steps_number=0 _steps_started=0 steps_logs=''
+_steps_number=0 _steps_started=0 _steps_title='' _steps_heading='' steps_logs=''
 
 # Enters the child workspace.
 steps_prepare() {
@@ -16,33 +16,32 @@ steps_prepare() {
   steps_logs=$(mktemp -d "${TEST_TMPDIR:-${TMPDIR:-/tmp}}/steps.XXXXXX")
   trap 'rm -rf "$steps_logs" 2>/dev/null || true' EXIT
   trap 'steps_fail "the step to finish" "it was interrupted, as by a timeout"' INT TERM
-  _steps_started=$(junit_now)
+  junit_now _steps_started
   cd "$BIT_WORKSPACE_DIR"
 }
 
-_steps_title() {
-  if ((_steps_number)); then printf %s "${step_titles[_steps_number - 1]}"; else printf 'write the files'; fi
-}
-
-_steps_heading() {
-  printf 'step %d of %d: %s' "$_steps_number" "${#step_titles[@]}" "$(_steps_title)"
+_steps_name() {
+  _steps_title='write the files'
+  if ((_steps_number)); then _steps_title=${step_titles[_steps_number - 1]}; fi
+  _steps_heading="step $_steps_number of ${#step_titles[@]}: $_steps_title"
 }
 
 steps_begin() {
   _steps_number=$((_steps_number + 1))
-  _steps_started=$(junit_now)
+  _steps_name
+  junit_now _steps_started
   capture_status=0
   : >"$steps_logs/stdout"
   : >"$steps_logs/stderr"
-  printf '\n=== %s\n' "$(_steps_heading)"
+  printf '\n=== %s\n' "$_steps_heading"
 }
 
 # _steps_end passed|failed|skipped [MESSAGE]
 _steps_end() {
   local seconds
-  seconds=$(junit_seconds_since "$_steps_started")
+  junit_seconds_since seconds "$_steps_started"
   printf '\n=== step %d %s in %s s\n' "$_steps_number" "$1" "$seconds"
-  junit_case "$_steps_number: $(_steps_title)" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
+  junit_case "$_steps_number: $_steps_title" "$seconds" "$1" "$2" "$steps_logs/stdout" "$steps_logs/stderr"
 }
 
 steps_pass() {
@@ -78,12 +77,13 @@ steps_fail() {
   local later
   trap '' INT TERM
   capture_finish
+  _steps_name
   _steps_end failed "expected $1, but $2"
   for ((later = _steps_number; later < ${#step_titles[@]}; later++)); do
     junit_case "$((later + 1)): ${step_titles[later]}" 0 skipped
   done
   junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"
-  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$(_steps_heading)" "$1" "$2"
+  printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$_steps_heading" "$1" "$2"
   if [[ $3 ]]; then printf '%s\n' "$3"; fi
   _steps_print_inner_logs
   exit $((capture_status == 0 ? 1 : capture_status))
