@@ -77,8 +77,8 @@ describe("tuning", () => {
   });
 
   it("yields to the user's own options, a collector too", () => {
-    expect(passed(outcome("overridden"))).toMatch(/CompilerDirectivesFile.*UseParallelGC.*TieredStopAtLevel=1/);
-    expect(outcome("overridden").log).not.toContain("TieredStopAtLevel=4");
+    expect(passed(outcome("overridden"))).toMatch(/Xmn64m.*UseParallelGC.*TieredStopAtLevel=1/);
+    expect(outcome("overridden").log).not.toMatch(/TieredStopAtLevel=4|CompilerDirectivesFile/);
   });
 
   it("is left out for a JVM that the user chose, and for an unknown Bazel", () => {

@@ -16,15 +16,13 @@ tuning_choose() {
 }
 
 # The optimising compiler takes a core for longer than a short-lived server can profit from it, except in the loops that
-# unpack, digest and decrypt. So it gets those alone, and the quick compiler gathers no profiles for it.
+# unpack, digest and decrypt. So it gets those alone, and the quick compiler gathers no profiles for it. The
+# decompressors are a quarter slower without a profile, so they skip the quick compiler, and the interpreter gathers one.
 _tuning_for_a_short_life() {
   cat >"$state/compiler_directives.json" <<'JSON'
 [
-  {
-    match: ["org/tukaani/xz/*.*", "org/apache/commons/compress/compressors/*.*", "java/util/zip/*.*",
-      "sun/security/provider/*.*", "com/sun/crypto/provider/*.*"],
-    c2: {Exclude: false}
-  },
+  {match: ["org/tukaani/xz/*.*", "org/apache/commons/compress/compressors/*.*"], c1: {Exclude: true}, c2: {Exclude: false}},
+  {match: ["java/util/zip/*.*", "sun/security/provider/*.*", "com/sun/crypto/provider/*.*"], c2: {Exclude: false}},
   {match: "*.*", c2: {Exclude: true}}
 ]
 JSON

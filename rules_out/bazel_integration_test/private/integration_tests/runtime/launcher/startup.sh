@@ -32,6 +32,8 @@ _startup_tune() {
       -XX:*) name=${option#-XX:} name=${name#[+-]} name=${name%%=*} ;;
       *) name=${option%%[0-9:]*} ;;
     esac
+    # With the optimising compiler switched off, our directives would leave the decompressors to the interpreter.
+    if [[ ($name == CompilerDirectivesFile || $name == C1Profile*) && ${rc_options[*]} =~ Tiered|CompilationMode ]]; then continue; fi
     # Options that need unlocking come after the switch that does it, so that one is always given.
     if [[ ${rc_options[*]} != *"$name"* || $name == Unlock* ]]; then startup_options+=("--host_jvm_args=$option"); fi
   done
