@@ -73,7 +73,7 @@ cases_run() {
 _cases_attempt() {
   local workspace=${workspaces[$1]}
   shift
-  files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks}
+  files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks,runner,runner.pipe}
   if [[ $registry_use ]]; then files_remove "${servers_bases[@]/%//command.log}"; fi
   mkdir "$TEST_TMPDIR"
   staging_stage "$workspace"

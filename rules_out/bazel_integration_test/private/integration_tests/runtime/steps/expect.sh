@@ -14,9 +14,12 @@ _expect_name() {
 
 _expect_has() {
   local LC_ALL=C text
-  # The dot keeps trailing newlines.
-  text=$(LC_ALL=C tr -d '\000' <"$steps_logs/$1" && echo .)
-  [[ ${text%.} == *"$2"* ]]
+  # This succeeds only where it stops at a NUL byte. The dot keeps trailing newlines.
+  if IFS= read -r -d '' text <"$steps_logs/$1"; then
+    text=$(LC_ALL=C tr -d '\000' <"$steps_logs/$1" && echo .)
+    text=${text%.}
+  fi
+  [[ $text == *"$2"* ]]
 }
 
 # _expect_fail SUBJECT EXPECTED HAPPENED
