@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { starlark } from "../../generator/render/quote.js";
 import { below, type Files } from "../harness/files.js";
-import { buildFile, child, moduleFile, outer } from "../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, PACKAGE } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, printTable, seconds, testOnce, times, withServerMemory } from "./measure.js";
@@ -25,7 +25,9 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
         toolbox,
         `bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel)}, prewarm = True)\n`,
       ),
-      "BUILD.bazel": buildFile(`
+      // It loads only what a baseline has too.
+      "BUILD.bazel": `
+        load("${PACKAGE}:defs.bzl", "bazel_integration_suite", "bazel_integration_test", "default_test_runner")
         load("@rules_shell//shell:sh_test.bzl", "sh_test")
         SIX = ${starlark(SIX)}
         sh_test(name = "plain", srcs = ["plain.sh"], args = ["w0"], data = glob(["w0/**"]), tags = ["exclusive"])
@@ -33,7 +35,7 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
         default_test_runner(name = "runner")
         [bazel_integration_test(name = v, bazel_version = v, test_runner = ":runner", workspace_path = "w0") for v in ["new", "prewarmed"]]
         bazel_integration_suite(name = "six", bazel_version = "new", test_runner = ":runner", workspace_paths = SIX)
-      `),
+      `,
       "plain.sh": `#!/bin/sh\ncd "$1" && ${toolbox.bazel} info && ${toolbox.bazel} test //...\n`,
       ...Object.assign({}, ...SIX.map(oneTest)),
     }),

@@ -194,7 +194,8 @@ one_per_line='
     gsub(/[ \t]/, "", command[n])
     if (!index(value, "--deleted_packages")) return
     if (value ~ /^--deleted_packages[ \t]/) { sub(/^--deleted_packages[ \t]+/, "--deleted_packages=", value); spaced[n] = 1 }
-    if (substr(value, word_end(value, 1)) ~ /^[ \t\r]*(#.*)?$/) value = unquoted(substr(value, 1, word_end(value, 1) - 1))
+    # A list may be very long, so it is not read character by character.
+    if (value !~ /^[^ \t#]*,/ && substr(value, word_end(value, 1)) ~ /^[ \t\r]*(#.*)?$/) value = unquoted(substr(value, 1, word_end(value, 1) - 1))
     else value = ""
     if (value ~ /^--deleted_packages=[^,\n]+$/) { single[n] = substr(value, 20); singles[command[n]]++; last[command[n]] = n }
     else if (lines[n] ~ /^[^#]*--deleted_packages=/) has_list[command[n]] = 1

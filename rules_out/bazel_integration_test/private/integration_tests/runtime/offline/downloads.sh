@@ -158,23 +158,37 @@ _downloads_source_of() {
 
 # Moves the new entries to the store. Each arrives by one rename, so that tests can run side by side, or be killed.
 _downloads_store() {
-  local entry checksum stored incoming=''
+  local folder entry checksum names start
   [[ $work_folder ]] || return 0
-  for entry in "$state"/cache/content_addressable/sha*/*; do
-    checksum=${entry#"$state/cache/content_addressable/"}
-    [[ ! -L $entry && -f $entry/file && $_downloads_given != *" $checksum "* ]] || continue
-    if [[ $asked == *$'\n'"$checksum "* ]] && ! _downloads_note_urls "$checksum"; then continue; fi
-    stored=$work_folder/downloads/$checksum
-    incoming=${incoming:-$(mktemp -d "$work_folder/incoming.XXXXXX")}
-    [[ -d ${stored%/*} ]] || mkdir -p "${stored%/*}"
-    mv "$entry" "$incoming/"
-    if ! mv "$incoming/${entry##*/}" "${stored%/*}/" 2>/dev/null; then
-      cat "$incoming/${entry##*/}/served" >>"$stored/served" 2>/dev/null || true
-    fi
-    ln -s "$stored" "$entry"
+  for folder in "$state"/cache/content_addressable/sha*; do
+    names=()
+    for entry in "$folder"/*; do
+      checksum=${entry#"$state/cache/content_addressable/"}
+      [[ ! -L $entry && -f $entry/file && $_downloads_given != *" $checksum "* ]] || continue
+      if [[ $asked != *$'\n'"$checksum "* ]] || _downloads_note_urls "$checksum"; then names+=("${entry##*/}"); fi
+    done
+    for ((start = 0; start < ${#names[@]}; start += 500)); do _downloads_move "$folder" "${names[@]:start:500}"; done
   done
-  if [[ $incoming ]]; then files_remove "$incoming"; fi
 }
+
+# _downloads_move FOLDER NAME...: leaves links in their place.
+_downloads_move() (
+  store=$work_folder/downloads/${1##*/} incoming=$(mktemp -d "$work_folder/incoming.XXXXXX")
+  folder=$1
+  shift
+  mkdir -p "$store"
+  cd "$folder"
+  mv "$@" "$incoming/"
+  cd "$incoming"
+  # One that another test has stored meanwhile stays behind.
+  mv "$@" "$store/" 2>/dev/null || true
+  for name in *; do cat "$name/served" 2>/dev/null >>"$store/$name/served" || true; done
+  stored=()
+  for name in "$@"; do stored+=("$store/$name"); done
+  cd "$folder"
+  ln -s "${stored[@]}" .
+  files_remove "$incoming"
+)
 
 # Writes down which URLs a new entry came from. Fails if that is not certain, or if they name files, which can change.
 _downloads_note_urls() {

@@ -4,7 +4,7 @@
 # Needs: files, release, repositories, servers, warm_is_incremental, runfiles_dir, state; the settings bazel, is_suite and is_warm.
 # Offers: reuse_forget, reuse_check_registries, reuse_note_registries, reuse_flags, reuse_cleans.
 
-reuse_flags=() reuse_cleans='' _reuse_digest=''
+reuse_flags=() reuse_cleans='' _reuse_digest='' _reuse_staged_path='' _reuse_staged_digest=''
 
 # reuse_forget [REPOSITORY...]: runs while the last run's files are still in place. The repositories are fetched again
 # even if they would be kept.
@@ -76,11 +76,11 @@ _reuse_start_cold() {
 # Sets `_reuse_digest` to a digest of the module registries among the staged files, and of where the workspace at PATH
 # lies among them.
 _reuse_digest_registries() {
-  local files
-  files=$(find "$state/files" "$state/slot" -type f \( -name bazel_registry.json -o -path '*/modules/*/*/source.json' \
-    -o -path '*/modules/*/*/MODULE.bazel' -o -path '*/modules/*/metadata.json' \) -exec cksum {} + 2>/dev/null) || true
+  local files=$state/logs/registry_files
+  find "$state/files" "$state/slot" -type f \( -name bazel_registry.json -o -path '*/modules/*/*/source.json' \
+    -o -path '*/modules/*/*/MODULE.bazel' -o -path '*/modules/*/metadata.json' \) -exec cksum {} + >"$files" 2>/dev/null || true
   _reuse_digest=none
-  if [[ $files ]]; then _reuse_digest=$({ printf '%s\n' "${1%/*}" && sort <<<"$files"; } | cksum); fi
+  if [[ -s $files ]]; then _reuse_digest=$({ printf '%s\n' "${1%/*}" && sort "$files"; } | cksum); fi
 }
 
 # reuse_check_registries PATH: a server reads each file of a registry once in its life. `registries` has the digests
@@ -88,7 +88,9 @@ _reuse_digest_registries() {
 reuse_check_registries() {
   local earlier
   [[ $is_suite || $is_warm ]] || return 0
-  _reuse_digest_registries "$1"
+  # The cases of a scenario test all start from the same files.
+  if [[ $_reuse_staged_digest && $1 == "$_reuse_staged_path" ]]; then _reuse_digest=$_reuse_staged_digest; else _reuse_digest_registries "$1"; fi
+  _reuse_staged_path=$1 _reuse_staged_digest=$_reuse_digest
   if [[ -f $state/registries ]]; then
     while IFS= read -r earlier; do
       if [[ $earlier != "$_reuse_digest" ]]; then servers_stop; fi

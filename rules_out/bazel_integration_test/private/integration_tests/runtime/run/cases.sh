@@ -95,7 +95,7 @@ _cases_attempt() {
   downloads_review "$state/logs/events" "$state/logs/runner"
   # The runner may have kept Bazel's errors to itself.
   servers_find
-  cat "$state/logs/runner" "${servers_bases[@]/%//command.log}" >"$state/logs/errors" 2>/dev/null || true
+  if [[ $registry_use ]]; then cat "$state/logs/runner" "${servers_bases[@]/%//command.log}" >"$state/logs/errors" 2>/dev/null || true; fi
   registry_review "$state/logs/errors"
 }
 

@@ -37,24 +37,32 @@ _suite_end_case() {
   _suite_running=''
 }
 
+_suite_runner_skipped_all() {
+  local LC_ALL=C start pattern=' tests="([1-9][0-9]*)" failures="0" errors="0" skipped="([0-9]+)"'
+  [[ -f $XML_OUTPUT_FILE ]] || return 1
+  IFS= read -r -d '' -n 4096 start <"$XML_OUTPUT_FILE" || true
+  [[ $start =~ $pattern && ${BASH_REMATCH[1]} == "${BASH_REMATCH[2]}" ]]
+}
+
 _suite_judge() {
   local expected
   if ((cases_status != 0)); then
     expected=$(LC_ALL=C sed -n -E 's/^(FAILED step |  expected: |  happened: )/\1/p' "$state/logs/runner" | tail -n 3 | LC_ALL=C tr -s ' \n\000' ' ')
     _suite_end_case failed "${expected:-the exit code was $cases_status}"
-  elif grep -a -q -s -E ' tests="([1-9][0-9]*)" failures="0" errors="0" skipped="\1"' "$XML_OUTPUT_FILE"; then
+  elif _suite_runner_skipped_all; then
     _suite_end_case skipped "the runner skipped every step"
   else
     _suite_end_case passed
   fi
 }
 
-# A case's name may be any text, and a folder's may not.
-_suite_folder_of() {
+# _suite_make_outputs INDEX ROOT: gives the case a folder for them. Its name may be any text, and a folder's may not.
+_suite_make_outputs() {
   local LC_ALL=C name=${case_names[$1]//../up}
   name=${name//[[:cntrl:]]/_}
   if ((${#name} > 200)); then name=${name//[^[:print:]]/_} && name=${name:0:200}-$1; fi
-  printf %s "$name"
+  TEST_UNDECLARED_OUTPUTS_DIR=$2/cases/$name
+  mkdir -p "$TEST_UNDECLARED_OUTPUTS_DIR"
 }
 
 suite_run() {
@@ -72,10 +80,7 @@ suite_run() {
       continue
     fi
     export BIT_SUITE_CASE=$_suite_running
-    if [[ $outputs ]]; then
-      TEST_UNDECLARED_OUTPUTS_DIR=$outputs/cases/$(_suite_folder_of "$index")
-      mkdir -p "$TEST_UNDECLARED_OUTPUTS_DIR"
-    fi
+    if [[ $outputs ]]; then _suite_make_outputs "$index" "$outputs"; fi
     cases_run "$index" "$@"
     leftovers_remove_all_but "${inputs[@]}"
     _suite_judge
