@@ -142,6 +142,8 @@ default_test_runner(name = "unchecked_runner", bazel_cmds = ["build @made//:all"
 bazel_integration_suite(name = "unchecked", bazel_version = "new", test_runner = ":unchecked_runner", workspace_paths = ["unchecked/" + name for name in ["a", "b", "c", "d"]], ${COMMON})
 default_test_runner(name = "probing_runner", bazel_cmds = ["query @probed//:all"])
 bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = ":probing_runner", workspace_paths = ["probing/a", "probing/b"], ${COMMON})
+default_test_runner(name = "loading_runner", bazel_cmds = ["info", "build //:all"])
+bazel_integration_suite(name = "loading", bazel_version = "new", test_runner = ":loading_runner", workspace_paths = ["loading/a", "loading/b"], ${COMMON})
       `),
       as_9: posingAs(toolbox, "9.0.0"),
       as_10: posingAs(toolbox, "10.0.0"),
@@ -168,6 +170,8 @@ bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = "
       ...making("b", "broken(", UNCHECKED),
       ...making("c", "", UNCHECKED),
       ...making("d", "broken(", UNCHECKED),
+      ...child("project/loading/a", 'genrule(name = "a", outs = ["o"], cmd = "touch $@")'),
+      ...child("project/loading/b", 'genrule(name = "b", outs = ["o"], cmd = "touch $@")'),
       ...probing("a", {}),
       ...probing("b", { forbidden: "" }),
     }),
@@ -229,6 +233,13 @@ it("starts every case cold on a Bazel that it does not know", () => {
 it("keeps platforms, whose canonical name has no separator", () => {
   passed(outcome("platforms"));
   expect(server.requests.filter((path) => path === "/platforms.tar.gz")).toHaveLength(1);
+});
+
+it("keeps Bazel's own packages loaded through an info, unless the server is cleaned", () => {
+  const [first, second] = passed(outcome("loading"))
+    .match(/(?<=Analyzed .*\()\d+(?= packages loaded)/g)
+    .map(Number);
+  expect(second < first / 2).toBe(toolbox.version.startsWith("7.7"));
 });
 
 it("runs a pinned rule again if it could look at an unwatched file", () => {

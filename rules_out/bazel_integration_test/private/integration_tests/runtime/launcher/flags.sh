@@ -53,12 +53,15 @@ _flags_need_registry() {
 
 _flags_for_actions() {
   if [[ ! $disk_cache ]] || rc_find --disk_cache; then return; fi
+  # Tests stay out of the cache, so that they run. Only the last of these flags counts, so it repeats the user's. It is
+  # part of the configuration, so commands that run no action get it too.
+  rc_find --modify_execution_info || true
+  flags_last+=("--modify_execution_info=${rc_value:+$rc_value,}TestRunner=+no-cache")
+  # After an `info` with a disk cache in a freshly staged workspace, Bazel 7.7 loads every package again.
+  case $call_command in aquery | cquery | info) return ;; esac
   flags_first+=("--disk_cache=$disk_cache")
   # Otherwise Bazel leaves in the cache the outputs that no top-level target names.
   if ! rc_find --remote_download_outputs && ! rc_find --remote_download_minimal && ! rc_find --remote_download_toplevel; then
     flags_first+=(--remote_download_outputs=all)
   fi
-  # Tests stay out of the cache, so that they run. Only the last of these flags counts, so it repeats the user's.
-  rc_find --modify_execution_info || true
-  flags_last+=("--modify_execution_info=${rc_value:+$rc_value,}TestRunner=+no-cache")
 }
