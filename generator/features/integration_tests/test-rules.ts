@@ -66,7 +66,6 @@ export const versionCheck = rule({
   doc: "Fails, listing the declared versions, unless `version` is among them.",
   attrs: {
     declared: attr.label({ mandatory: true, providers: ["DeclaredVersionsInfo"] }),
-    is_condition: attr.bool({ doc: "Whether `version` stands in a version condition." }),
     test: attr.string({ doc: "The test to name in the error." }),
     version: attr.string({ mandatory: true }),
   },

@@ -34,7 +34,10 @@ def check_declared(name, owner, version, is_condition = True):
     """
     if _is_workspace_mode() or not _is_visible(_HUB):
         return []
-    version_check(name = name, declared = _HUB + "//:versions", is_condition = is_condition, test = owner, version = canonical_version(version), **_HELPER)
+
+    # It is a tag, so that an override of the check from the first release stays usable.
+    common = _HELPER | ({"tags": ["manual", "version-condition"]} if is_condition else {})
+    version_check(name = name, declared = _HUB + "//:versions", test = owner, version = canonical_version(version), **common)
     return [":" + name]
 
 def bazel_for(name, version, binaries):

@@ -8,7 +8,7 @@ load("//bazel_integration_test/private/shared:providers.bzl", "DeclaredVersionsI
 def _version_check_impl(ctx):
     declared = ctx.attr.declared[DeclaredVersionsInfo].versions
     if version_names.key(ctx.attr.version) not in [version_names.key(version) for version in declared]:
-        other_way = " For a range of versions, write \"7\" or \">=7.4 <9\"." if ctx.attr.is_condition else ""
+        other_way = " For a range of versions, write \"7\" or \">=7.4 <9\"." if "version-condition" in ctx.attr.tags else ""
         fail("{}: {}{}".format(ctx.attr.test, version_names.not_declared(ctx.attr.version, declared), other_way))
     return [config_common.FeatureFlagInfo(value = "declared")]
 
@@ -19,9 +19,6 @@ version_check = rule(
         "declared": attr.label(
             mandatory = True,
             providers = [DeclaredVersionsInfo],
-        ),
-        "is_condition": attr.bool(
-            doc = "Whether `version` stands in a version condition.",
         ),
         "test": attr.string(
             doc = "The test to name in the error.",
