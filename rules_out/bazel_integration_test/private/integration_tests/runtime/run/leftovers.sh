@@ -14,7 +14,8 @@ leftovers_begin_run() {
 # Prints a line for each, as /proc/ID/environ or as the bare id.
 _leftovers_processes() {
   if [[ -d /proc/self ]]; then
-    grep -a -l -s -F -e "BIT_RUN_ID=$leftovers_run_id" /proc/[0-9]*/environ
+    # Without -z, BusyBox's grep stops at the first variable. Only Linux gets here.
+    grep -a -z -l -s -F -e "BIT_RUN_ID=$leftovers_run_id" /proc/[0-9]*/environ
   else
     ps -A -E -ww -o pid=,args= | awk -v id="$leftovers_run_id" 'index($0, "BIT_RUN_ID=" id) { print $1 }'
   fi
