@@ -3,6 +3,7 @@ import { starlark } from "../../generator/render/quote.js";
 import { below } from "../harness/files.js";
 import { buildFile, CHILD_RULES, child, quickBazel, withSourceTree } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
+import { serveRegistry } from "../harness/web-registry.js";
 import type { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, manyFiles, printTable, seconds, testOnce, times } from "./measure.js";
 
@@ -11,6 +12,8 @@ const range = (length: number) => Array.from({ length }, (_, index) => index);
 /** Twenty cases of a rule that the tree's root defines, half of which expect an error. */
 export async function scenarioSpeed(workspace: Workspace): Promise<void> {
   const { toolbox } = workspace;
+  const registry = await serveRegistry(toolbox);
+  const rc = { ".bazelrc": registry.bazelrc };
   const load = 'load("@my_rules//:defs.bzl", "text")\n';
   const target = (index: number) => `${load}text(name = "t", ${index % 2 ? "contents" : "content"} = "${index}")\n`;
   const steps = (index: number) =>
@@ -27,13 +30,13 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
         load("@rules_shell//shell:sh_test.bzl", "sh_test")
         [sh_test(name = "plain%d" % i, srcs = ["plain.sh"], args = [str(i)], data = ["@sources"], tags = ["exclusive"]) for i in range(20)]
         test_suite(name = "plain", tests = ["plain%d" % i for i in range(20)])
-        bazel_scenario_test(name = "cases", bazel_version = "new", source_tree = "@sources", cases = {${cases.join(", ")}})
+        bazel_scenario_test(name = "cases", bazel_version = "new", source_tree = "@sources", files = ${starlark(rc)}, cases = {${cases.join(", ")}})
       `),
       "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/w"$1" && ${toolbox.bazel} build //:t\n[ $? = $(($1 % 2)) ]\n`,
       ...below("project", { "MODULE.bazel": 'module(name = "my_rules")', BUILD: "", "defs.bzl": CHILD_RULES }),
       ...Object.assign(
         {},
-        ...range(20).map((index) => below(`project/w${index}`, { "MODULE.bazel": module, BUILD: target(index) })),
+        ...range(20).map((index) => below(`project/w${index}`, { ...rc, "MODULE.bazel": module, BUILD: target(index) })),
       ),
     }),
   );
@@ -42,6 +45,7 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
     plain: () => testOnce(workspace, "//:plain"),
     ours: () => testOnce(workspace, "//:cases"),
   });
+  await registry.close();
   printTable("Scenarios", COMPARISON, [compare("Twenty small cases, against twenty cold tests", plain, ours)]);
 }
 

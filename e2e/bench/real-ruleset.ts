@@ -6,9 +6,9 @@ import { pathToFileURL } from "node:url";
 import { starlark } from "../../generator/render/quote.js";
 import { below, emptyFolder, remove, sha256, writeFiles } from "../harness/files.js";
 import { buildFile, child, outer, withSourceTree } from "../harness/fixtures.js";
-import { serve } from "../harness/http-server.js";
 import { succeeds } from "../harness/process.js";
 import { EXAMPLES, realRuleset, sdkArchive } from "../harness/real-ruleset.js";
+import { serveRegistry } from "../harness/web-registry.js";
 import { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, printTable, testOnce, withServerMemory } from "./measure.js";
 
@@ -35,10 +35,16 @@ function declare(workspace: Workspace, project: ReturnType<typeof realRuleset>):
 
 export async function realRulesetSpeed(workspace: Workspace): Promise<void> {
   const archive = await sdkArchive(6000, 24);
-  const server = await serve(() => archive);
-  const project = realRuleset({ url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) }, 9);
-  declare(workspace, project);
+  const server = await serveRegistry(workspace.toolbox);
+  server.files["/sdk-1.0.tar.gz"] = archive;
+  const project = realRuleset({ url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) }, 9, server.bazelrc);
   const bare = new Workspace(workspace.toolbox, "bare", []).reset(project);
+  await succeeds(bare.start(["test", "//..."], { cwd: bare.path("examples/one") }).result);
+  // The examples have the same modules, so one lockfile fits them all.
+  for (const name of process.env.BENCH_LOCKFILE ? EXAMPLES : []) {
+    project[`examples/${name}/MODULE.bazel.lock`] = bare.read("examples/one/MODULE.bazel.lock");
+  }
+  declare(workspace, project);
   const shared = emptyFolder(join(workspace.toolbox.scratch, "shared-cache"));
   const sharing = [`--test_env=BIT_SHARED_CACHE=${shared}`, `--sandbox_writable_path=${shared}`];
   // A change of --test_env has the outer server analyse again, so the side that needs it has a server of its own.

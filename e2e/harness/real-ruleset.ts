@@ -69,8 +69,9 @@ int main(int, char** argv) {
   };
 }
 
-function example(name: string): Files {
+function example(name: string, bazelrc: string): Files {
   return below(`examples/${name}`, {
+    ".bazelrc": bazelrc,
     "MODULE.bazel": `bazel_dep(name = "rules_report")\nlocal_path_override(module_name = "rules_report", path = "../..")\n`,
     "BUILD.bazel": `
       load("@rules_report//:defs.bzl", "report")
@@ -84,8 +85,8 @@ function example(name: string): Files {
 
 export const EXAMPLES = ["one", "two", "three", "four"];
 
-/** The tool has `toolFiles` sources, each of which uses `<regex>`. */
-export function realRuleset(sdk: Sdk, toolFiles: number): Files {
+/** The tool has `toolFiles` sources, each of which uses `<regex>`. Each example gets `bazelrc`. */
+export function realRuleset(sdk: Sdk, toolFiles: number, bazelrc: string): Files {
   return {
     "MODULE.bazel": 'module(name = "rules_report")\nuse_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n',
     "BUILD.bazel": "",
@@ -95,6 +96,6 @@ export function realRuleset(sdk: Sdk, toolFiles: number): Files {
     "sdk.BUILD":
       'filegroup(name = "files", srcs = glob(["VERSION", "include/**"]), visibility = ["//visibility:public"])\n',
     ...below("tool", tool(toolFiles - 1)),
-    ...Object.assign({}, ...EXAMPLES.map(example)),
+    ...Object.assign({}, ...EXAMPLES.map((name) => example(name, bazelrc))),
   };
 }

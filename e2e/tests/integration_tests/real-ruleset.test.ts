@@ -4,15 +4,17 @@ import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { below, emptyFolder, sha256 } from "../../harness/files.js";
 import { buildFile, script, withSourceTree } from "../../harness/fixtures.js";
-import { serve } from "../../harness/http-server.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive, sdkExtension } from "../../harness/real-ruleset.js";
+import { serveRegistry } from "../../harness/web-registry.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const archive = await sdkArchive(100, 1);
-const server = await serve((path) => (path === "/sdk-1.0.tar.gz" ? archive : undefined));
+const server = await serveRegistry(toolbox);
+server.files["/sdk-1.0.tar.gz"] = archive;
+const sdkRequests = () => server.requests.filter((path) => path.includes("/sdk-"));
 const sdk = { url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) };
 const cache = join(toolbox.scratch, "shared cache");
 const SHARING = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
@@ -38,7 +40,7 @@ beforeAll(() => {
         until [[ $(find "$BIT_SHARED_CACHE/actions" -type f 2>/dev/null) ]]; do sleep 0.05; done
         kill -KILL "$PPID"
       `),
-      ...below("project", realRuleset(sdk, 2)),
+      ...below("project", realRuleset(sdk, 2, server.bazelrc)),
     }),
   );
 });
@@ -60,7 +62,7 @@ it("shares actions and downloads between tests and runs, side by side, and after
   const log = passed((await workspace.test(...SHARING, "--nocache_test_results", "//:one"))("one"));
   expect(log).toMatch(TOOL_CAME_FROM_THE_CACHE);
   expect(log).toContain("Executed 1 out of 1 test");
-  expect(server.requests).toEqual([]);
+  expect(sdkRequests()).toEqual([]);
 });
 
 it("does not satisfy a wrong URL from BIT_SHARED_CACHE", async () => {
@@ -74,7 +76,7 @@ it("compiles the tool and downloads the SDK once in a suite", async () => {
   const { xml, log } = (await workspace.test("//:suite"))("suite");
   expect(junitCases(xml), log).toEqual(["examples/three: passed", "examples/four: passed"]);
   expect(log.split("##### examples/four")[1]).toMatch(TOOL_CAME_FROM_THE_CACHE);
-  expect(server.requests).toHaveLength(1);
+  expect(sdkRequests()).toHaveLength(1);
 });
 
 it("runs the child's tests on every .warm run, unless it is --incremental, which says so last", async () => {
