@@ -2,12 +2,13 @@ import { type Problem, SpecError } from "./errors.js";
 import { formatStarlark } from "./output/format.js";
 import type { OutputFiles } from "./render/files.js";
 import { render } from "./render/render.js";
+import { assemble } from "./spec/assemble.js";
 import { loadSpec, sourceFromValue } from "./spec/load.js";
 import type { Ruleset } from "./spec/ruleset.js";
 import type { SpecSource } from "./spec/source.js";
 import type { Maintainer, RulesetSpec } from "./spec/types.js";
 import { validate } from "./spec/validate.js";
-import { asWritten } from "./upgrade/own-templates.js";
+import { type Upgraded, upgrade } from "./upgrade/upgrade.js";
 
 export interface Generated {
   module: Ruleset["module"];
@@ -23,7 +24,7 @@ interface Options {
   onWarning?: (warning: Problem) => void;
 }
 
-/** Loads, validates, renders and formats a spec file, or the default ruleset. Writes nothing. */
+/** Loads, upgrades, validates, renders and formats a spec file, or the default ruleset. Writes nothing. */
 export async function generate(specFile: string | undefined, options: Options = {}): Promise<Generated> {
   const source = specFile === undefined ? sourceFromValue({}, ".") : await loadSpec(specFile, options.onRead);
   return generateFrom(source, options);
@@ -41,17 +42,27 @@ export function renderRuleset(
 }
 
 function generateFrom(source: SpecSource, { version, onRead, onWarning }: Options): Generated {
-  const validated = validate(source, onRead);
-  for (const warning of validated.warnings) onWarning?.(warning);
+  const upgraded = upgrade(assemble(source, onRead), onRead);
+  let result = build(upgraded, version);
+  if (result.problems.length > 0 && upgraded.fallback) {
+    const other = build(upgraded.fallback(), version);
+    if (other.problems.length < result.problems.length) result = other;
+  }
+  for (const warning of [...(source.warnings ?? []), ...result.warnings]) onWarning?.(warning);
+  if (result.problems.length > 0) throw new SpecError(result.problems);
+  return { module: result.module, files: result.files };
+}
+
+function build(upgraded: Upgraded, version: string | undefined) {
+  const validated = validate(upgraded.edition);
   const module = { ...validated.ruleset.module, ...(version && { version }) };
   module.maintainers &&= module.maintainers.map(withKeysInOrder);
   const rendered = render({ ...validated.ruleset, module });
   const formatted = formatStarlark(rendered.drafts);
+  const mistakes = [...validated.problems, ...upgraded.problems, ...rendered.problems];
   // A faulty rule is left out, so the loads that name it fail too. Those are not mistakes of their own.
-  const loadProblems = validated.problems.length + rendered.problems.length > 0 ? [] : rendered.loadProblems;
-  const problems = [...validated.problems, ...rendered.problems, ...loadProblems, ...formatted.problems];
-  if (problems.length > 0) throw new SpecError(problems.map((problem) => asWritten(problem, validated.ownTemplates)));
-  return { module, files: formatted.files };
+  const problems = [...(mistakes.length > 0 ? mistakes : rendered.loadProblems), ...formatted.problems];
+  return { module, files: formatted.files, problems: problems.map(upgraded.asWritten), warnings: upgraded.warnings };
 }
 
 /** Maintainers are written out as JSON, whose bytes must not depend on how the spec was typed. */

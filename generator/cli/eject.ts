@@ -3,8 +3,9 @@ import { join } from "node:path";
 import type { CommandModule } from "yargs";
 import { UsageError } from "../errors.js";
 import { builtInTemplates } from "../spec/templates.js";
-import { eject, resolveTemplate } from "../upgrade/eject.js";
-import { successorsOf } from "../upgrade/successors.js";
+import { eject } from "../upgrade/eject.js";
+import { successorsOfFormer } from "../upgrade/former-names.js";
+import { resolveTemplate } from "../upgrade/resolve.js";
 import { updateOverrides } from "../upgrade/update.js";
 import { textOption } from "./options.js";
 
@@ -31,20 +32,18 @@ export const ejectCommand: CommandModule<object, { template?: string; to: string
 };
 
 function copy(name: string, to: string): void {
-  const { template, releasedName = "" } = resolveTemplate(name);
+  const { template, formerName = "" } = resolveTemplate(name);
   eject(template, to);
   console.log(`Wrote ${join(to, template.name)}. It takes effect once the spec's \`templates\` names ${to}.`);
-  const others = successorsOf(releasedName).slice(1);
-  if (others.length > 0) console.log(`More of what ${releasedName} did is now in:\n  ${others.join("\n  ")}`);
+  const others = successorsOfFormer(formerName).slice(1);
+  if (others.length > 0) console.log(`More of what ${formerName} did is now in:\n  ${others.join("\n  ")}`);
 }
 
 function updateCopies(folder: string, name: string | undefined): void {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
     throw new UsageError(`${folder}: not a folder. Name your templates folder with --to.`);
   }
-  const chosen = name === undefined ? undefined : resolveTemplate(name).template.name;
-  const isChosen = (file: string) => !chosen || file === chosen || successorsOf(file)[0] === chosen;
-  const { reports, unfinished } = updateOverrides(folder, isChosen);
+  const { reports, unfinished } = updateOverrides(folder, name);
   for (const report of reports) console.log(report);
   for (const task of unfinished) console.error(task);
   if (unfinished.length > 0) process.exitCode = 1;

@@ -2,6 +2,7 @@ import { dirname } from "node:path";
 import { describe, expect, it } from "vitest";
 import { FEATURE_NAMES } from "../features/index.js";
 import { attr, macro, renderRuleset } from "../index.js";
+import { assemble } from "../spec/assemble.js";
 import { sourceFromValue } from "../spec/load.js";
 import { builtInTemplates } from "../spec/templates.js";
 import { validate } from "../spec/validate.js";
@@ -41,13 +42,14 @@ describe("the default ruleset", () => {
 it("renders every subset of the features with all its loads and labels resolved", () => {
   const seen = new Set();
   for (let subset = 0; subset < 2 ** FEATURE_NAMES.length; subset++) {
-    const { ruleset } = validate(
-      sourceFromValue({ features: FEATURE_NAMES.filter((_, bit) => subset & (1 << bit)) }, "."),
-    );
-    if (seen.has(ruleset.features.join())) continue;
-    seen.add(ruleset.features.join());
+    const features = FEATURE_NAMES.filter((_, bit) => subset & (1 << bit));
+    const edition = assemble(sourceFromValue({ features }, "."));
+    const names = edition.features.map(({ name }) => name).join();
+    if (seen.has(names)) continue;
+    seen.add(names);
+    const { ruleset } = validate(edition);
     const { drafts, problems, loadProblems } = render(ruleset);
-    expect([...problems, ...loadProblems], ruleset.features.join()).toEqual([]);
+    expect([...problems, ...loadProblems], names).toEqual([]);
     for (const [path, { content }] of drafts) {
       if (!path.startsWith(PRIVATE) || !path.endsWith(".bzl")) continue;
       const labels = content.matchAll(/"(?:\/\/(bazel_integration_test[\w/]*))?:([\w/]+\.(?:sh|bzl))"/g);

@@ -1,53 +1,31 @@
-import { existsSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
 import type { Problem } from "../errors.js";
 import { STANDARD_MODULES } from "../features/feature.js";
-import { FEATURES, withNeeds } from "../features/index.js";
+import { FEATURES } from "../features/index.js";
 import { PACKAGE_VERSION } from "../package-root.js";
-import { adapt, type TemplatesFolder } from "../upgrade/adapt.js";
-import { findOverrides } from "../upgrade/overrides.js";
-import { RECORD_PATH, readRecord } from "../upgrade/record.js";
-import { RELEASED, RELEASED_PUBLIC_NAMES } from "../upgrade/released.js";
+import type { Contents, Edition } from "./assemble.js";
 import { checkDefinition } from "./check-definition.js";
-import { checkSettings } from "./check-settings.js";
-import { checkShape, type Salvaged } from "./check-shape.js";
-import { applyDefaults, withoutRefused } from "./defaults.js";
-import { findMisnamedOverrides } from "./misnamed-overrides.js";
+import { applyDefaults } from "./defaults.js";
 import { checkRelativePath } from "./names.js";
 import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
-import { type Finding, firstFindings, type SpecPath, type SpecSource, toProblem } from "./source.js";
+import { type Finding, firstFindings, type SpecPath, toProblem } from "./source.js";
 import { show } from "./suggest.js";
-import { builtInTemplates, readTemplates, suggestTemplate, type Templates } from "./templates.js";
+import { suggestTemplate } from "./templates.js";
 import type { RulesetSpec } from "./types.js";
 
 export interface Validated {
   ruleset: Ruleset;
   problems: Problem[];
-  warnings: Problem[];
-  /** The user's templates as they were written. The ruleset has them with today's labels. */
-  ownTemplates: Templates;
 }
 
 /**
  * Finds every mistake in a spec. The ruleset leaves the faulty parts out, so that rendering it can add the mistakes
  * in the templates to the same report.
  */
-export function validate(source: SpecSource, onRead?: (path: string) => void): Validated {
-  const salvaged = checkShape(source.value);
-  const { spec, findings } = salvaged;
-  findings.push(...firstFindings(checkSettings(spec)));
-
-  const strays: Problem[] = [];
-  const folder = loadTemplates(spec, source.folder, findings, strays, onRead);
-  const features = withNeeds(spec.features);
-  const own = ownParts(salvaged, source, new Map([...builtInTemplates(), ...folder.templates]));
-  const builtIn = {
-    members: features.flatMap((feature) => feature.members),
-    files: features.flatMap((feature) => feature.files),
-  };
-  const hasRuntime = features.some(({ name }) => name === "integration_tests");
-  const { members, files, templates, refused, ...adapted } = adapt(builtIn, own, folder, hasRuntime);
-  const defaults = withoutRefused(spec.defaults, refused, findings);
+export function validate(edition: Edition): Validated {
+  const { source, spec, features, builtIn, templates } = edition;
+  const findings = [...edition.findings];
+  const own = soundContents(edition, findings);
+  const members = [...builtIn.members, ...own.members];
   const needed = features
     .flatMap((feature) => feature.dependencies)
     .map((name) => [name, STANDARD_MODULES[name].version] as const);
@@ -57,8 +35,8 @@ export function validate(source: SpecSource, onRead?: (path: string) => void): V
     features: features.map((feature) => feature.name),
     mirrors: spec.downloads?.mirrors ?? [],
     dependencies: new Map([...needed, ...Object.entries(spec.dependencies ?? {})]),
-    members: applyDefaults(members, defaults, findings, explainAbsence(members, spec)),
-    files,
+    members: applyDefaults(members, spec.defaults, findings, explainAbsence(members, spec)),
+    files: [...builtIn.files, ...own.files],
     templates,
     allowedNames: spec.allowed_names ?? [],
   };
@@ -71,42 +49,13 @@ export function validate(source: SpecSource, onRead?: (path: string) => void): V
   const lineOf = ({ location }: Problem) => `${location?.file}:${location?.line}`;
   const covered = new Set(problems.map(lineOf));
   const loading = source.problems.filter((problem) => !covered.has(lineOf(problem)));
-  return {
-    ruleset,
-    problems: [...problems, ...loading, ...strays, ...adapted.problems],
-    warnings: [...(source.warnings ?? []), ...adapted.warnings],
-    ownTemplates: folder.templates,
-  };
-}
-
-function loadTemplates(
-  spec: RulesetSpec,
-  specFolder: string,
-  findings: Finding[],
-  strays: Problem[],
-  onRead?: (path: string) => void,
-): TemplatesFolder {
-  const none = { path: specFolder, templates: new Map(), overrides: [] };
-  if (spec.templates === undefined) return none;
-  const folder = resolve(specFolder, spec.templates);
-  onRead?.(folder);
-  if (!existsSync(folder) || !statSync(folder).isDirectory()) {
-    const fix = "Create it, or correct the path, which starts from the spec's folder.";
-    findings.push({ path: ["templates"], message: `${show(spec.templates)} is not a folder`, fix });
-    return none;
-  }
-
-  const own = readTemplates(folder, onRead);
-  strays.push(...findMisnamedOverrides(spec, folder, own));
-  onRead?.(join(folder, RECORD_PATH));
-  return { path: folder, templates: own, overrides: findOverrides(own, readRecord(folder)) };
+  return { ruleset, problems: [...problems, ...loading] };
 }
 
 /** The spec's own rules and files, less the faulty ones. */
-function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, templates: Templates) {
-  const { rules = [], files = [] } = spec;
+function soundContents({ builtIn, own, templates }: Edition, findings: Finding[]): Contents {
   const isSound = (found: Finding[], template: string, path: SpecPath) => {
-    if (!templates.has(template) && !RELEASED.has(template) && !checkRelativePath(template, "")) {
+    if (!templates.has(template) && !checkRelativePath(template, "")) {
       found.push({ path, message: `no template ${show(template)}`, fix: suggestTemplate(template, templates) });
     }
     findings.push(...firstFindings(found));
@@ -114,27 +63,19 @@ function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, tem
   };
 
   // Lower case, because each name becomes a file name, and some file systems ignore case.
-  // A name that the ruleset gained after the release is not taken, since a spec may have had it first.
-  const taken = new Set(
-    withNeeds(spec.features).flatMap(({ members }) =>
-      members.map((member) => member.definition.name).filter((name) => RELEASED_PUBLIC_NAMES.has(name)),
-    ),
-  );
-  const members = rules.flatMap((definition, index): Member[] => {
-    const path = ["rules", indexOf(rules, index)];
+  const exported = builtIn.members.filter(({ exportedFrom }) => exportedFrom.length > 0);
+  const taken = new Set(exported.map(({ definition }) => definition.name.toLowerCase()));
+  const members = own.members.filter(({ definition, specPath: path }) => {
     const found = checkDefinition(definition, path);
-    const { name, kind } = definition;
+    const { name } = definition;
     if (taken.has(name.toLowerCase())) {
       found.push({ path: [...path, "name"], message: `duplicate name ${show(name)}`, fix: "Rename one of the two." });
     }
     taken.add(name.toLowerCase());
-    if (!isSound(found, definition.implementation, [...path, "implementation"])) return [];
-    const exportedFrom = [kind === "module_extension" ? "extensions.bzl" : "defs.bzl"];
-    return [{ definition, path: `private/${name}.bzl`, exportedFrom, origin: () => source.locate([...path, "name"]) }];
+    return isSound(found, definition.implementation, [...path, "implementation"]);
   });
 
-  const soundFiles = files.flatMap((file, index) => {
-    const path = ["files", indexOf(files, index)];
+  const files = own.files.filter(({ specPath: path, ...file }) => {
     const found = (["path", "template"] as const).flatMap((key) => {
       const objection = checkRelativePath(file[key], key === "path" ? "output folder" : "templates folder");
       return objection ? [{ path: [...path, key], ...objection }] : [];
@@ -146,10 +87,9 @@ function ownParts({ spec, findings, indexOf }: Salvaged, source: SpecSource, tem
         fix: "Name it BUILD.bazel.",
       });
     }
-    const origin = () => source.locate([...path, "path"]);
-    return isSound(found, file.template, [...path, "template"]) ? [{ ...file, origin }] : [];
+    return isSound(found, file.template, [...path, "template"]);
   });
-  return { members, files: soundFiles };
+  return { members, files };
 }
 
 function explainAbsence(members: readonly Member[], spec: RulesetSpec) {

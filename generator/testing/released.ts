@@ -2,7 +2,11 @@
 import { execFileSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { RELEASED } from "../upgrade/released.js";
+import { diffIndices } from "node-diff3";
+import { builtInTemplates } from "../spec/templates.js";
+import { RELEASED } from "../upgrade/first-release/released.js";
+import { moveOf, relocate, sortLoads } from "../upgrade/first-release/relocate.js";
+import { presentName } from "../upgrade/first-release/successors.js";
 
 export function releasedText(name: string): string {
   const released = RELEASED.get(name);
@@ -19,6 +23,22 @@ export function ejectedByRelease(...names: string[]): Record<string, Buffer> {
 export function editedByUser(name: string, old: string, replacement: string): Record<string, string> {
   if (!releasedText(name).includes(old)) throw new Error(`${name} lacks ${old}`);
   return { [`t/${name}`]: releasedText(name).replace(old, () => replacement) };
+}
+
+/** The release's text with an empty comment at the first place that has changed since, so that it cannot be merged. */
+export function conflictingText(name: string): string {
+  const lines = releasedText(name).split("\n");
+  const today = builtInTemplates().get(presentName(name) ?? "")?.text ?? "";
+  const changes = diffIndices(sortLoads(relocate(releasedText(name), moveOf(name))).split("\n"), today.split("\n"));
+  // A comment among the loads would change how they are sorted.
+  const isPastLoads = (index: number) => !lines.slice(index).some((line) => line.startsWith("load("));
+  const change = changes.find(({ buffer1: [start] }) => isPastLoads(start)) ?? changes.at(-1);
+  const at = Math.min(change?.buffer1[0] ?? -1, lines.length - 1);
+  return lines.map((line, index) => (index === at ? `{{!}}${line}` : line)).join("\n");
+}
+
+export function conflictingWithToday(...names: string[]): Record<string, Buffer> {
+  return Object.fromEntries(names.map((name) => [`t/${name}`, Buffer.from(conflictingText(name))]));
 }
 
 export const RELEASED_STARLARK = [...RELEASED.keys()].filter((name) => /\.(bzl|bazel)\.hbs$/.test(name));

@@ -1,17 +1,16 @@
-/** What `generate` says about overrides, before it renders them. */
-import { locationAtLine, type Problem } from "../errors.js";
+/** Decides which overrides `generate` can use, and what it says about them. */
+import type { Problem } from "../errors.js";
 import { shell } from "../render/quote.js";
 import { displayPath } from "../spec/read-text.js";
-import type { Template } from "../spec/templates.js";
+import { problemIn } from "./as-written.js";
 import { firstConflictLine } from "./conflicts.js";
-import { isOutOfDate, type Override } from "./overrides.js";
-import { PARTLY_MOVED, RETIRED } from "./successors.js";
+import { merge } from "./merge.js";
+import { isEdited, isOutOfDate, type Override, type UsableOverride } from "./override.js";
 
 export interface Advice {
   problems: Problem[];
   warnings: Problem[];
-  /** The overrides that can be rendered, by the name of the built-in template. */
-  usable: Map<string, Override>;
+  usable: UsableOverride[];
 }
 
 export function updateCommand(folder: string): string {
@@ -19,40 +18,41 @@ export function updateCommand(folder: string): string {
   return `rulegen eject --update${path === "templates" ? "" : ` --to ${shell(path)}`}`;
 }
 
-export function problemIn({ file, text }: Template, line: number, message: string, fix: string): Problem {
-  return { location: locationAtLine(file, text, line), message, fix };
-}
-
 /** `hasRuntime` is false for an edition without integration tests, in which no piece of the run time was ever used. */
-export function adviseOn(overrides: readonly Override[], folder: string, hasRuntime: boolean): Advice {
-  const advice: Advice = { problems: [], warnings: [], usable: new Map() };
-  const update = `Run \`${updateCommand(folder)}\``;
+export function adviseOn(overrides: readonly Override[], update: string, hasRuntime: boolean): Advice {
+  const advice: Advice = { problems: [], warnings: [], usable: [] };
   for (const override of overrides) {
-    const { template, builtIn, base, releasedName = "" } = override;
+    const { template, builtIn, heirs, firstRelease } = override;
     const refuse = (line: number, message: string, fix: string) =>
       advice.problems.push(problemIn(template, line, message, fix));
     const warn = (message: string, fix: string) =>
       advice.warnings.push({ message: `${template.file}: ${message}`, fix });
     const conflictLine = firstConflictLine(template.name, template.text);
-    const replacements = RETIRED.get(releasedName);
-    const rival = advice.usable.get(builtIn?.name ?? "");
+    const rival = advice.usable.find((other) => other.builtIn === builtIn);
+    const carry = `${update} to carry your changes over, or delete the file.`;
 
     if (conflictLine) {
       refuse(conflictLine, "the template still has conflict marks", "Keep what should stay, and remove the marks.");
-    } else if (replacements) {
-      const message = `this piece of the run time was replaced by ${replacements.join(", ")}`;
-      if (hasRuntime)
-        refuse(firstEditedLine(override), message, `${update} to carry your changes over, or delete the file.`);
+    } else if (!builtIn && firstRelease) {
+      const message = `this piece of the run time was replaced by ${heirs.join(", ")}`;
+      if (hasRuntime) refuse(firstEditedLine(override), message, carry);
     } else if (!builtIn) {
-      refuse(firstEditedLine(override), "rulegen no longer has this template", `${update} to see your changes.`);
+      const message = "rulegen no longer has this template";
+      const line = firstEditedLine(override);
+      if (!isEdited(override)) warn(`${message}, and it holds no change of yours`, `${update} to remove it.`);
+      else if (heirs.length > 0) refuse(line, `${message}, whose lines went to ${heirs.join(", ")}`, carry);
+      else refuse(line, message, `${update} to see your changes.`);
     } else if (rival) {
       refuse(1, `${rival.template.file} overrides the same template`, `${update} to merge the two, or delete one.`);
+    } else if (!isOutOfDate(override)) {
+      advice.usable.push({ ...override, builtIn, merged: template });
     } else {
-      advice.usable.set(builtIn.name, override);
-      if (isOutOfDate(override)) warn(whatChanged(override, builtIn), `${update} to merge that with your changes.`);
-      const libraries = PARTLY_MOVED.get(releasedName);
-      if (libraries && hasRuntime && builtIn.name === releasedName && template.text !== base) {
-        const message = `your changes reach only the tools, since tests now use ${libraries.join(" and ")}`;
+      const { text, conflicts } = merge(override, builtIn.text);
+      const merged = conflicts.length === 0 ? { name: builtIn.name, file: template.file, text } : undefined;
+      if (merged || firstRelease) advice.usable.push({ ...override, builtIn, merged });
+      else for (const { line, cause } of conflicts) refuse(line, cause, `${update}, and settle what it marks.`);
+      if (heirs.length > 0 && !firstRelease?.scripts && hasRuntime && isEdited(override)) {
+        const message = `your changes reach only the tools, since tests now use ${heirs.join(" and ")}`;
         warn(message, `${update} to see them, and make them there too if tests need them.`);
       }
     }
@@ -60,10 +60,18 @@ export function adviseOn(overrides: readonly Override[], folder: string, hasRunt
   return advice;
 }
 
-function whatChanged({ template, base }: Override, builtIn: Template): string {
-  if (template.name === builtIn.name) return "the built-in template has changed since this was ejected";
-  const changed = base === builtIn.text ? "" : "has changed since this was ejected, and ";
-  return `the built-in template ${changed}is now called ${builtIn.name}`;
+/** For an override that is out of date. */
+export function noteOn({ template, builtIn, base, merged }: UsableOverride, update: string): Problem {
+  const changes = [
+    ...(base === builtIn.text ? [] : ["has changed since this was ejected"]),
+    ...(template.name === builtIn.name ? [] : [`is now called ${builtIn.name}`]),
+  ];
+  return {
+    message: `${template.file}: the built-in template ${changes.join(", and ")}`,
+    fix: merged
+      ? `Your changes were merged into it. ${update} to make that lasting.`
+      : `${update} to merge that with your changes.`,
+  };
 }
 
 function firstEditedLine({ template, base }: Override): number {

@@ -1,10 +1,11 @@
-/** Carries changes to one of the release's scripts into the several files that it became. */
+/** Carries changes to a template that is gone into the files that took its lines. */
 import { diffIndices } from "node-diff3";
-import { builtInTemplates } from "../spec/templates.js";
 import { markConflict } from "./conflicts.js";
-import { RELEASED } from "./released.js";
+import type { Override } from "./override.js";
+import { vanishedSince } from "./vanished.js";
+import { isTelling } from "./whereabouts.js";
 
-/** Lines `start` to `end` of the release's script became `added`. */
+/** Lines `start` to `end` of the ejected text became `added`. */
 interface Edit {
   start: number;
   end: number;
@@ -22,23 +23,20 @@ const CONTEXT_LINES = 2;
  * `targets` has the texts of the successors, the closest first. An edit is made where its lines are found again, once.
  * Any other goes in between conflict marks, so that it is neither lost nor ignored. Returns the texts that changed.
  */
-export function carryEdits(
-  yours: string,
-  base: string,
-  targets: ReadonlyMap<string, string>,
-  label: string,
-): Map<string, string> {
+export function carryEdits(override: Override, targets: ReadonlyMap<string, string>): Map<string, string> {
+  const { template, base } = override;
+  const label = `yours, from ${template.name}`;
   const old = base.split("\n");
   const files = new Map([...targets].map(([name, text]) => [name, text.split("\n")]));
   const find = (start: number, end: number) => findOnce(old.slice(Math.max(start, 0), end), [...files.values()]);
-  const vanished = vanishedNames();
+  const findVanished = vanishedSince(override);
 
   // From the last, so that an edit does not disturb the lines by which an earlier one is placed.
-  for (const edit of editsBetween(old, yours.split("\n")).reverse()) {
+  for (const edit of editsBetween(old, template.text.split("\n")).reverse()) {
     const { start, end, added } = edit;
     const removed = old.slice(start, end);
     const place = placeOf(edit, find);
-    const isSound = !added.some((line) => wordsOf(line).some((word) => vanished.has(word)));
+    const isSound = !added.some(findVanished);
     if (place) {
       const marked = markConflict({ yours: added, base: removed, builtIn: removed }, label);
       place.lines.splice(place.index, removed.length, ...(isSound ? added : marked));
@@ -81,28 +79,11 @@ function placeOf({ start, end }: Edit, find: (start: number, end: number) => Pla
 }
 
 function findOnce(wanted: readonly string[], files: readonly string[][]): Place | undefined {
-  // Lines such as `fi` and `}` mark no place.
-  if (!wanted.some((line) => /\w{3}.*\W\w/.test(line))) return undefined;
+  if (!wanted.some(isTelling)) return undefined;
   const places = files.flatMap((lines) =>
     lines.flatMap((_, index) =>
       wanted.every((line, offset) => lines[index + offset] === line) ? { lines, index } : [],
     ),
   );
   return places.length === 1 ? places[0] : undefined;
-}
-
-function wordsOf(line: string): string[] {
-  return line.replace(/(^|\s)#.*/, "").match(/\w+/g) ?? [];
-}
-
-/** The functions and variables of the release's scripts that today's no longer have. */
-function vanishedNames(): Set<string> {
-  const defined = (templates: ReadonlyMap<string, { text: string }>) =>
-    [...templates].flatMap(([name, { text }]) =>
-      /^(integration_tests|partials)\/.*\.sh\.hbs$/.test(name)
-        ? (text.match(/(?<![\w-])[a-z]\w*(?=\(\) \{|\+?=)/g) ?? [])
-        : [],
-    );
-  const today = new Set(defined(new Map([...builtInTemplates()].filter(([name]) => !name.startsWith("partials/")))));
-  return new Set(defined(RELEASED).filter((name) => !today.has(name)));
 }

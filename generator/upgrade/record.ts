@@ -18,7 +18,7 @@ const version1 = z.object({ templates: z.record(z.string(), copy), kept: z.array
 export interface EjectRecord {
   /** By name, the built-in template as it was when it was copied or last merged. */
   templates: Map<string, z.infer<typeof copy>>;
-  /** Pieces of the release's run time that override nothing, and stay since the user's own templates include them. */
+  /** Templates that override nothing any more, and stay since the user's own templates include them. */
   kept: Set<string>;
 }
 

@@ -1,15 +1,16 @@
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { utf16, writeFiles } from "../../e2e/harness/files.js";
-import { generate, renderRuleset } from "../pipeline.js";
+import { renderRuleset } from "../pipeline.js";
 import { builtInTemplates } from "../spec/templates.js";
-import { mistakesIn, project, snapshot } from "../testing/project.js";
+import { mistakesIn, snapshot } from "../testing/project.js";
 import { editedByUser, ejectedByRelease, releasedText } from "../testing/released.js";
-import { eject, resolveTemplate } from "./eject.js";
+import { editionWith } from "../testing/upgrading.js";
+import { eject } from "./eject.js";
+import { RELEASED } from "./first-release/released.js";
 import { RECORD_PATH } from "./record.js";
-import { RELEASED } from "./released.js";
-import { updateOverrides } from "./update.js";
+import { resolveTemplate } from "./resolve.js";
 
 const LAUNCHER = "integration_tests/launcher.sh.hbs";
 const NEW_LAUNCHER = "integration_tests/runtime/launcher.sh.hbs";
@@ -18,30 +19,16 @@ const NEW_CHECK = "integration_tests/declare/version_check.bzl.hbs";
 const LICENSE = "scaffold/LICENSE.hbs";
 const builtIn = (name) => builtInTemplates().get(name)?.text;
 
-function edition(files) {
-  const root = project({ "s.yaml": "templates: t\n", ...files });
-  const folder = join(root, "t");
-  const warnings = [];
-  return {
-    folder,
-    warnings,
-    update: () => updateOverrides(folder),
-    read: (name) => readFileSync(join(folder, name), "utf8"),
-    has: (name) => existsSync(join(folder, name)),
-    generate: () => generate(join(root, "s.yaml"), { onWarning: ({ message }) => warnings.push(message) }),
-  };
-}
-
 /** The licence as an earlier rulegen would have ejected it, when its first line differed. */
 function ejectedEarlier(edit) {
   const lines = ["Earlier", ...builtIn(LICENSE).split("\n").slice(1)];
   const record = { formatVersion: 1, templates: { [LICENSE]: { version: "0.0.1", lines } } };
-  return edition({ [`t/${LICENSE}`]: edit(lines.join("\n")), [`t/${RECORD_PATH}`]: JSON.stringify(record) });
+  return editionWith({ [`t/${LICENSE}`]: edit(lines.join("\n")), [`t/${RECORD_PATH}`]: JSON.stringify(record) });
 }
 
 describe("eject", () => {
   it("records what it copied, so that an edit brings no warning and needs no update", async () => {
-    const mine = edition({});
+    const mine = editionWith({});
     eject(resolveTemplate("source_tree.bzl").template, mine.folder);
     writeFiles(mine.folder, {
       "source_tree/source_tree.bzl.hbs": `${mine.read("source_tree/source_tree.bzl.hbs")}# Mine\n`,
@@ -64,7 +51,7 @@ describe("eject", () => {
   });
 
   it("writes no second override beside the release's", () => {
-    const { folder } = edition(ejectedByRelease(CHECK));
+    const { folder } = editionWith(ejectedByRelease(CHECK));
     expect(() => eject(resolveTemplate(CHECK).template, folder)).toThrow(/exists already.*eject --update/);
   });
 
@@ -100,7 +87,7 @@ describe("eject --update", () => {
   });
 
   it("turns all the release's templates, unchanged, into today's", async () => {
-    const mine = edition(ejectedByRelease(...RELEASED.keys()));
+    const mine = editionWith(ejectedByRelease(...RELEASED.keys()));
     expect(mine.update().unfinished).toEqual([]);
     expect((await mine.generate()).files).toEqual(renderRuleset());
     expect(mine.warnings).toEqual([]);
@@ -108,7 +95,7 @@ describe("eject --update", () => {
 
   it("moves a file, with today's labels in the user's own lines too", () => {
     const load = 'load(":version_names.bzl", "version_names")\n';
-    const mine = edition({
+    const mine = editionWith({
       [`t/${CHECK}`]: `${releasedText(CHECK).replace(load, `${load}load(":globs.bzl", "globs")\n`)}# Mine\n`,
     });
     expect(mine.update().unfinished).toEqual([]);
@@ -122,7 +109,7 @@ describe("eject --update", () => {
     ["CRLF and a byte-order mark", (text) => Buffer.from(`\uFEFF${text.replaceAll("\n", "\r\n")}`)],
     ["UTF-16", utf16],
   ])("merges a file with %s, and saves it so", async (_, save) => {
-    const mine = edition({ [`t/${CHECK}`]: save(`${releasedText(CHECK)}# Zoë\n`) });
+    const mine = editionWith({ [`t/${CHECK}`]: save(`${releasedText(CHECK)}# Zoë\n`) });
     expect(mine.update().unfinished).toEqual([]);
     expect(readFileSync(join(mine.folder, NEW_CHECK))).toEqual(save(`${builtIn(NEW_CHECK)}# Zoë\n`));
     writeFileSync(join(mine.folder, RECORD_PATH), save(mine.read(RECORD_PATH)));
@@ -131,7 +118,7 @@ describe("eject --update", () => {
   });
 
   it("merges an override under the release's name into one under today's", () => {
-    const mine = edition({});
+    const mine = editionWith({});
     eject(resolveTemplate(NEW_CHECK).template, mine.folder);
     writeFiles(mine.folder, { [NEW_CHECK]: `# New\n${builtIn(NEW_CHECK)}`, [CHECK]: `${releasedText(CHECK)}# Old\n` });
     mine.update();
@@ -139,7 +126,7 @@ describe("eject --update", () => {
   });
 
   it("changes nothing if one file cannot be written", () => {
-    const mine = edition({
+    const mine = editionWith({
       ...ejectedByRelease("source_tree/list_tree.bzl.hbs", CHECK),
       "t/integration_tests/declare": "",
     });
@@ -150,7 +137,7 @@ describe("eject --update", () => {
 
   it("shows the changes to a recorded template that is gone, and keeps the file", async () => {
     const record = { formatVersion: 1, templates: { "gone.hbs": { version: "0.2.0", lines: ["a", ""] } } };
-    const mine = edition({ "t/gone.hbs": "a\nmine\n", [`t/${RECORD_PATH}`]: JSON.stringify(record) });
+    const mine = editionWith({ "t/gone.hbs": "a\nmine\n", [`t/${RECORD_PATH}`]: JSON.stringify(record) });
     await expect(mine.generate()).rejects.toThrow("gone.hbs:2:1: rulegen no longer has this template");
     expect([mine.update().unfinished, mine.has("gone.hbs")]).toEqual([[expect.stringContaining("\n+mine")], true]);
   });
@@ -159,7 +146,7 @@ describe("eject --update", () => {
 describe("an edited piece of the release's run time", () => {
   it("has its change carried to the same lines in today's, and shown", async () => {
     const line = "own_path_entry=$state/bin:\n";
-    const mine = edition(editedByUser(LAUNCHER, line, `${line}export ACME=1\n`));
+    const mine = editionWith(editedByUser(LAUNCHER, line, `${line}export ACME=1\n`));
     expect(mine.update()).toEqual({ reports: [expect.stringContaining("\n+export ACME=1\n")], unfinished: [] });
     expect(mine.read(NEW_LAUNCHER)).toBe(builtIn(NEW_LAUNCHER).replace(line, `${line}export ACME=1\n`));
     expect(mine.has(LAUNCHER)).toBe(false);
@@ -168,7 +155,7 @@ describe("an edited piece of the release's run time", () => {
   });
 
   it("has its change carried into the library that took those lines", () => {
-    const mine = edition(editedByUser("partials/is_workspace.sh.hbs", "-f $1/REPO.bazel", "-f $1/ACME"));
+    const mine = editionWith(editedByUser("partials/is_workspace.sh.hbs", "-f $1/REPO.bazel", "-f $1/ACME"));
     expect(mine.update().unfinished).toEqual([]);
     expect(mine.read("integration_tests/runtime/lib/files.sh.hbs")).toContain("-f $1/ACME");
   });
@@ -177,7 +164,7 @@ describe("an edited piece of the release's run time", () => {
     ["whose lines are gone", 'heed_rc_file "$workspace/.bazelrc"', 'heed_rc_file "$workspace/acme.rc"'],
     ["that calls a function that is gone", "own_path_entry=$state/bin:", "own_path_entry=$state/bin:; split_words a"],
   ])("has a change %s put between conflict marks", async (_, old, replacement) => {
-    const mine = edition(editedByUser(LAUNCHER, old, replacement));
+    const mine = editionWith(editedByUser(LAUNCHER, old, replacement));
     expect(mine.update().unfinished).toEqual([expect.stringContaining("has conflict marks")]);
     expect(mine.read(NEW_LAUNCHER)).toContain(replacement);
     expect(mine.read(`${LAUNCHER}.orig`)).toBe(releasedText(LAUNCHER).replace(old, () => replacement));
@@ -185,7 +172,7 @@ describe("an edited piece of the release's run time", () => {
   });
 
   it("stays for the user's own template that includes it", async () => {
-    const mine = edition({
+    const mine = editionWith({
       "s.yaml": "templates: t\nfiles: [{path: a.sh, template: a.hbs}]",
       "t/a.hbs": "{{> partials/is_workspace.sh}}\n",
       ...editedByUser("partials/is_workspace.sh.hbs", "-f $1/REPO.bazel", "-f $1/ACME"),

@@ -4,17 +4,17 @@ import { createPatch, FILE_HEADERS_ONLY } from "diff";
 import { readExisting } from "../output/disk.js";
 import { applyChanges, type Change } from "../output/transaction.js";
 import { REGULAR } from "../render/files.js";
-import { builtInTemplates, readTemplates, type Templates } from "../spec/templates.js";
+import { builtInTemplates, readTemplates, type Template, type Templates } from "../spec/templates.js";
 import { carryEdits } from "./carry.js";
 import { firstConflictLine } from "./conflicts.js";
 import { encodeLike } from "./encoding.js";
+import { findOverrides } from "./find-overrides.js";
+import { FORMER_TEXTS } from "./former-names.js";
 import { reachedFrom } from "./includes.js";
-import { mergeThreeWays } from "./merge.js";
-import { findOverrides, isOutOfDate, type Override } from "./overrides.js";
+import { merge } from "./merge.js";
+import { isEdited, isOutOfDate, type Override } from "./override.js";
 import { type EjectRecord, noteCopy, readRecord, recordChange } from "./record.js";
-import { RELEASED } from "./released.js";
-import { moveOf, relocate, sortLoads } from "./relocate.js";
-import { PARTLY_MOVED, RETIRED, successorsOf } from "./successors.js";
+import { chooseOverrides } from "./resolve.js";
 
 export interface UpdateResult {
   /** What became of each override that was out of date. */
@@ -23,18 +23,21 @@ export interface UpdateResult {
   unfinished: string[];
 }
 
-/** `isChosen` picks overrides by their file's name. */
-export function updateOverrides(folder: string, isChosen: (name: string) => boolean = () => true): UpdateResult {
+/** With `only`, just the overrides of the template of that name. */
+export function updateOverrides(folder: string, only?: string): UpdateResult {
   const own = readTemplates(folder);
   const record = readRecord(folder);
   const recordBefore = recordChange(record).file?.content;
-  const overrides = findOverrides(own, record).filter(({ template }) => isChosen(template.name));
+  const all = findOverrides(own, record);
+  const overrides = only === undefined ? all : chooseOverrides(all, only);
   const update = new Update(folder, own, record);
   // Those that stay in place go first, since the changes of others may land in them.
   const moves = ({ template, builtIn }: Override) => Number(template.name !== builtIn?.name);
   for (const override of overrides.toSorted((a, b) => moves(a) - moves(b))) update.add(override);
   update.keepIncludedPieces(overrides);
-  for (const name of record.templates.keys()) if (!update.texts.has(name)) record.templates.delete(name);
+  for (const name of record.templates.keys()) {
+    if (!update.texts.has(name) || record.kept.has(name)) record.templates.delete(name);
+  }
 
   // In this order, even a killed run leaves each change of the user's in some file.
   const recorded = recordChange(record);
@@ -42,7 +45,7 @@ export function updateOverrides(folder: string, isChosen: (name: string) => bool
   applyChanges(folder, [...changes, ...update.removals()]);
 
   const conflicts = [...update.texts].flatMap(([name, text]) => {
-    const line = builtInTemplates().has(name) || RELEASED.has(name) ? firstConflictLine(name, text) : undefined;
+    const line = builtInTemplates().has(name) || FORMER_TEXTS.has(name) ? firstConflictLine(name, text) : undefined;
     return line
       ? `${join(folder, name)}:${line}: has conflict marks. Keep what should stay, and remove the marks.`
       : [];
@@ -68,43 +71,34 @@ class Update {
   }
 
   add(override: Override): void {
-    const { template, builtIn, base, releasedName = "" } = override;
+    const { template, builtIn, heirs, firstRelease } = override;
     const { name, text } = template;
     // Marks inside marks could not be read.
     if (firstConflictLine(name, text)) return;
-    const isScript = /^integration_tests\/.*\.sh\.hbs$/.test(releasedName);
-    if (RETIRED.has(releasedName) || (isScript && isOutOfDate(override))) {
-      this.carry(override, successorsOf(releasedName));
-    } else if (!builtIn) {
+    if (!builtIn && heirs.length === 0 && isEdited(override)) {
       const fix = "Make your changes in the template that does its work, and delete the file.";
       this.unfinished.push(`${this.pathOf(name)}: rulegen no longer has this template. ${fix}\n${changesIn(override)}`);
+    } else if (!builtIn) {
+      this.carry(override, heirs);
     } else if (isOutOfDate(override)) {
-      const [yours = text, ejected = base] = [text, base].map((side) =>
-        releasedName ? sortLoads(relocate(side, moveOf(releasedName))) : side,
-      );
-      const present = name === builtIn.name ? builtIn.text : this.textOf(builtIn.name);
-      this.texts.delete(name);
-      this.write(builtIn.name, mergeThreeWays(yours, ejected, present), name);
-      const moved = name === builtIn.name ? "" : `, and moved to ${this.pathOf(builtIn.name)}`;
-      this.reports.push(`${this.pathOf(name)}: merged with the built-in template${moved}.`);
+      this.merge(override, builtIn);
     } else if (!this.record.templates.has(name)) {
       noteCopy(this.record, name, builtIn.text);
     }
 
-    const libraries = PARTLY_MOVED.get(releasedName);
-    if (libraries && !isScript && text !== base) {
-      const advice = `To make these changes in tests too, eject ${libraries.join(" and ")}:`;
+    if (builtIn && heirs.length > 0 && !firstRelease?.scripts && isEdited(override)) {
+      const advice = `To make these changes in tests too, eject ${heirs.join(" and ")}:`;
       this.reports.push(`${this.pathOf(name)}: only the tools include it now. ${advice}\n${changesIn(override)}`);
     }
   }
 
-  /** An edited piece of the old run time stays where the user's own templates still include it. */
+  /** An edited template that is gone stays where the user's own templates still include it. */
   keepIncludedPieces(overrides: readonly Override[]): void {
-    const textOf = (name: string) => this.texts.get(name) ?? this.own.get(name)?.text ?? RELEASED.get(name)?.text;
+    const textOf = (name: string) => this.texts.get(name) ?? this.own.get(name)?.text ?? FORMER_TEXTS.get(name);
     const included = reachedFrom(this.texts.keys(), textOf);
-    for (const { template, base } of overrides) {
-      const { name, text } = template;
-      if (!RETIRED.has(name) || this.texts.has(name) || !included.has(name) || text === base) continue;
+    for (const override of overrides) {
+      const { name, text } = override.template;
+      if (override.builtIn || this.texts.has(name) || !included.has(name) || !isEdited(override)) continue;
       this.texts.set(name, text);
       this.record.kept.add(name);
       this.reports.push(`${this.pathOf(name)}: kept for your templates that include it. It overrides nothing now.`);
@@ -127,17 +121,30 @@ class Update {
     return gone.map((path) => ({ path }));
   }
 
+  private merge(override: Override, builtIn: Template): void {
+    const { name } = override.template;
+    const { text, conflicts } = merge(override, name === builtIn.name ? builtIn.text : this.textOf(builtIn.name));
+    if (conflicts.length > 0 && override.firstRelease?.scripts) {
+      this.carry(override, [builtIn.name, ...override.heirs]);
+      return;
+    }
+    this.texts.delete(name);
+    this.write(builtIn.name, text, name);
+    const moved = name === builtIn.name ? "" : `, and moved to ${this.pathOf(builtIn.name)}`;
+    this.reports.push(`${this.pathOf(name)}: merged with the built-in template${moved}.`);
+  }
+
   private carry(override: Override, successors: readonly string[]): void {
-    const { template, base } = override;
-    const { name, text } = template;
+    const { name } = override.template;
     this.texts.delete(name);
     const targets = new Map(successors.map((successor) => [successor, this.textOf(successor)]));
-    const carried = carryEdits(text, base, targets, `yours, from ${name}`);
+    const carried = carryEdits(override, targets);
     for (const [successor, result] of carried) this.write(successor, result, name);
     const where = [...carried.keys()].map((successor) => this.pathOf(successor)).join(" and ");
+    const successor = successors[0] ? ` Its work is done by ${successors[0]}.` : "";
     this.reports.push(
       carried.size === 0
-        ? `${this.pathOf(name)}: removed, as it held no change of yours. Its work is done by ${successors[0]}.`
+        ? `${this.pathOf(name)}: removed, as it held no change of yours.${successor}`
         : `${this.pathOf(name)}: replaced by ${where}. Check these changes of yours there:\n${changesIn(override)}`,
     );
     if ([...carried].some(([successor, result]) => firstConflictLine(successor, result))) this.backUp(name);

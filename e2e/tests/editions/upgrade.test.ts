@@ -3,8 +3,8 @@ import { expect, inject, it } from "vitest";
 import { writeOutput } from "../../../generator/output/write.js";
 import { generateFrom } from "../../../generator/testing/project.js";
 import {
+  conflictingWithToday,
   editedByUser,
-  ejectedByRelease,
   RELEASED_STARLARK,
   unpackReleasedOutput,
 } from "../../../generator/testing/released.js";
@@ -66,8 +66,8 @@ async function expectRightVerdicts() {
   expect(junitCases(outcome("suite").xml)).toEqual(["one: passed", "two: failed"]);
 }
 
-it("works with all the release's Starlark templates as overrides, and refuses what they do not know", async () => {
-  await useEdition("all-released", ejectedByRelease(...RELEASED_STARLARK));
+it("works with all the release's Starlark templates as overrides that cannot be merged, and refuses what they do not know", async () => {
+  await useEdition("all-released", conflictingWithToday(...RELEASED_STARLARK));
   await expectRightVerdicts();
   await succeeds(workspace.bazel("run", "//:steps.warm"));
   await succeeds(workspace.bazel("run", "//:steps.warm", "--", "--stop"));
@@ -78,7 +78,7 @@ it("works with some of them, one edited, among today's", async () => {
   const macro = "integration_tests/bazel_integration_test.bzl.hbs";
   await useEdition("mixed", {
     ...editedByUser(macro, "    declare_test(", '    tags = tags + ["acme"]\n    declare_test('),
-    ...ejectedByRelease(
+    ...conflictingWithToday(
       "bazel_binaries/extension.bzl.hbs",
       "integration_testing_archives/archive_files.bzl.hbs",
       "integration_tests/bazel_integration_suite.bzl.hbs",
@@ -98,7 +98,7 @@ it("works with the release's rule and helpers below today's macros and runners",
   const inner = ["integration_test", "entry_script", "child_workspaces", "copy_plan", "version_check"];
   await useEdition(
     "inner",
-    ejectedByRelease(
+    conflictingWithToday(
       ...inner.map((name) => `integration_tests/${name}.bzl.hbs`),
       ...RELEASED_STARLARK.filter((name) => name.startsWith("shared/")),
     ),

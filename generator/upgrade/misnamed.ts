@@ -1,20 +1,27 @@
 import { existsSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Problem } from "../errors.js";
-import { includesOf } from "../upgrade/includes.js";
-import { RELEASED } from "../upgrade/released.js";
-import { displayPath } from "./read-text.js";
-import { suggest } from "./suggest.js";
-import { builtInsCalled, builtInTemplates, type Templates } from "./templates.js";
-import type { RulesetSpec } from "./types.js";
+import type { TemplatesFolder } from "../spec/assemble.js";
+import { displayPath } from "../spec/read-text.js";
+import { suggest } from "../spec/suggest.js";
+import { builtInsCalled, builtInTemplates } from "../spec/templates.js";
+import type { RulesetSpec } from "../spec/types.js";
+import { FORMER_TEXTS } from "./former-names.js";
+import { includesOf } from "./includes.js";
+import type { Override } from "./override.js";
 
 /** Finds files that look like overrides but have the wrong name or folder, and would be ignored in silence. */
-export function findMisnamedOverrides(spec: RulesetSpec, folder: string, own: Templates): Problem[] {
+export function findMisnamedOverrides(
+  spec: RulesetSpec,
+  { path: folder, templates: own }: TemplatesFolder,
+  overrides: readonly Override[],
+): Problem[] {
   const builtIn = [...builtInTemplates().keys()];
-  const overridable = [...new Set([...builtIn, ...RELEASED.keys()])];
+  const overridable = [...new Set([...builtIn, ...FORMER_TEXTS.keys()])];
   const builtInFolders = new Set(overridable.map(dirname));
   const used = new Set([
     ...overridable,
+    ...overrides.map(({ template }) => template.name),
     ...(spec.rules ?? []).map((rule) => rule.implementation),
     ...(spec.files ?? []).map((file) => file.template),
     ...[...own.values()].flatMap(({ text }) => includesOf(text)),

@@ -1,12 +1,13 @@
 /** Points the labels of the release's private files at where those files are now. No line is added or removed. */
 import { basename, join } from "node:path/posix";
-import { LIBRARIES, PRIVATE } from "../features/feature.js";
-import { FEATURES } from "../features/index.js";
-import { isStarlark } from "../render/files.js";
-import { labelOf, packageOf } from "../render/labels.js";
-import type { Definition } from "../spec/types.js";
+import { LIBRARIES, PRIVATE } from "../../features/feature.js";
+import { FEATURES } from "../../features/index.js";
+import { isStarlark } from "../../render/files.js";
+import { labelOf, packageOf } from "../../render/labels.js";
+import { builtInTemplates } from "../../spec/templates.js";
+import type { Definition } from "../../spec/types.js";
 import { RELEASED } from "./released.js";
-import { successorsOf } from "./successors.js";
+import { releasedNameOf, successorsOf } from "./successors.js";
 
 /** The file that a template was rendered to in the release, and the one that it is rendered to now. */
 export interface Move {
@@ -86,4 +87,16 @@ export function sortLoads(text: string): string {
       .sort((a, b) => (keyOf(a) < keyOf(b) ? -1 : 1))
       .join(""),
   );
+}
+
+/** The release's text of a built-in template, with today's labels. */
+export function releasedTextOf(name: string): string | undefined {
+  const releasedName = releasedNameOf(name) ?? "";
+  const text = RELEASED.get(releasedName)?.text;
+  return text === undefined ? undefined : relocate(text, moveOf(releasedName));
+}
+
+/** Whether a built-in template differs from the release's by more than its labels. */
+export function hasChangedSinceRelease(name: string): boolean {
+  return sortLoads(releasedTextOf(name) ?? "") !== sortLoads(builtInTemplates().get(name)?.text ?? "");
 }

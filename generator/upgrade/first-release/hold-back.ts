@@ -1,9 +1,9 @@
 /** Finds the built-in templates that cannot be today's, because an override of the release's needs the release's. */
-import type { Member } from "../spec/ruleset.js";
-import { builtInTemplates } from "../spec/templates.js";
+import type { Member } from "../../spec/ruleset.js";
+import { builtInTemplates } from "../../spec/templates.js";
 import { groupLedBy } from "./groups.js";
-import { releasedTextOf } from "./overrides.js";
 import { RELEASED } from "./released.js";
+import { releasedTextOf } from "./relocate.js";
 import { releasedNameOf } from "./successors.js";
 import { keywordsPassedTo, loadsIn, namesOffered, namesUsed } from "./vocabulary.js";
 
@@ -24,10 +24,11 @@ export class HoldBack {
   readonly unusable = new Map<string, string>();
   private readonly byPath: ReadonlyMap<string, Part>;
 
-  /** `overrides` has the user's texts, with today's labels. */
+  /** `overrides` has the user's texts, with today's labels. `merged` has what some are unless they are held back. */
   constructor(
     parts: readonly Part[],
     private readonly overrides: ReadonlyMap<string, string>,
+    private readonly merged: ReadonlyMap<string, string> = new Map(),
   ) {
     this.byPath = new Map(parts.map((part) => [part.path, part]));
   }
@@ -102,7 +103,7 @@ export class HoldBack {
   }
 
   private textOf(name: string): string {
-    const builtIn = this.released.has(name) ? releasedTextOf(name) : builtInTemplates().get(name)?.text;
-    return this.overrides.get(name) ?? builtIn ?? "";
+    if (this.released.has(name)) return this.overrides.get(name) ?? releasedTextOf(name) ?? "";
+    return this.merged.get(name) ?? this.overrides.get(name) ?? builtInTemplates().get(name)?.text ?? "";
   }
 }

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { PRIVATE } from "../features/feature.js";
+import { PRIVATE } from "../../features/feature.js";
 import { RELEASED } from "./released.js";
 import { moveOf, relocate } from "./relocate.js";
 

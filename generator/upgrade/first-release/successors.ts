@@ -1,13 +1,15 @@
 /** What became of each of the release's templates. */
 import { basename } from "node:path/posix";
-import { builtInTemplates } from "../spec/templates.js";
+import { builtInTemplates } from "../../spec/templates.js";
+import { REMOVED } from "../removed.js";
+import { namesToday } from "../whereabouts.js";
 import { RELEASED } from "./released.js";
 
 export const RUNTIME = "integration_tests/runtime";
 
 const inRuntime = (names: string) => names.split(" ").map((name) => `${RUNTIME}/${name}.sh.hbs`);
 
-/** The pieces of the release's run time, each with the libraries that do its work now. The closest comes first. */
+/** The pieces of the release's run time, each with the libraries that it was cut into. The closest comes first. */
 export const RETIRED: ReadonlyMap<string, readonly string[]> = new Map(
   Object.entries({
     "integration_tests/integration_test": "integration_test",
@@ -55,7 +57,12 @@ export function presentName(releasedName: string): string | undefined {
 /** The built-in templates that do a released one's work. The closest comes first. */
 export function successorsOf(releasedName: string): readonly string[] {
   const name = presentName(releasedName);
-  return name ? [name, ...(PARTLY_MOVED.get(releasedName) ?? [])] : (RETIRED.get(releasedName) ?? []);
+  // The tables never change. A library that has moved on since is followed by its lines.
+  const libraries = (RETIRED.get(releasedName) ?? PARTLY_MOVED.get(releasedName) ?? []).flatMap((library) =>
+    namesToday(library, REMOVED.get(library) ?? ""),
+  );
+  if (RETIRED.has(releasedName) && libraries.length === 0) return inRuntime("integration_test");
+  return [...new Set([...(name ? [name] : []), ...libraries])];
 }
 
 let releasedNames: ReadonlyMap<string | undefined, string> | undefined;

@@ -1,5 +1,5 @@
 /** The release's rules put one script in the runfiles, and none of the libraries that today's scripts source. */
-import type { Templates } from "../spec/templates.js";
+import type { Templates } from "../../spec/templates.js";
 import { RUNTIME } from "./successors.js";
 
 const SOURCE_LINE = /^ *source "\$bit_runtime\/([\w/]+\.sh)"$/gm;

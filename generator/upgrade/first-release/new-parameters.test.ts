@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { attr, macro, struct } from "../spec/builders.js";
+import { attr, macro, struct } from "../../spec/builders.js";
 import { fitNewParameters } from "./new-parameters.js";
 
 const withAttrs = (attrs) => macro({ name: "m", attrs, kwargs: "Passed on.", implementation: "m.hbs" });

@@ -1,25 +1,39 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { PRIVATE } from "../features/feature.js";
-import { findDrift } from "../output/check.js";
-import { writeOutput } from "../output/write.js";
-import { renderRuleset } from "../pipeline.js";
-import { builtInTemplates } from "../spec/templates.js";
-import { generateFrom, mistakesIn, project, snapshot, warningsAbout } from "../testing/project.js";
+import { PRIVATE } from "../../features/feature.js";
+import { findDrift } from "../../output/check.js";
+import { formatStarlark } from "../../output/format.js";
+import { writeOutput } from "../../output/write.js";
+import { renderRuleset } from "../../pipeline.js";
+import { render } from "../../render/render.js";
+import { assemble } from "../../spec/assemble.js";
+import { sourceFromValue } from "../../spec/load.js";
+import { builtInTemplates } from "../../spec/templates.js";
+import { validate } from "../../spec/validate.js";
+import { generateFrom, mistakesIn, project, snapshot, warningsAbout } from "../../testing/project.js";
 import {
+  conflictingText,
+  conflictingWithToday,
   editedByUser,
   ejectedByRelease,
   RELEASED_STARLARK,
   releasedText,
   unpackReleasedOutput,
-} from "../testing/released.js";
+} from "../../testing/released.js";
+import { editionWith } from "../../testing/upgrading.js";
 import { RELEASED } from "./released.js";
-import { PARTLY_MOVED, RETIRED, successorsOf } from "./successors.js";
+import { hasChangedSinceRelease } from "./relocate.js";
+import { presentName, RETIRED, successorsOf } from "./successors.js";
 
 const SPEC = { "s.yaml": "templates: t\n" };
 const TESTS = `${PRIVATE}/integration_tests`;
 const MACRO = "integration_tests/bazel_integration_test.bzl.hbs";
 const RULE = "integration_tests/integration_test.bzl.hbs";
+
+const TODAY = render(validate(assemble(sourceFromValue({}, "."))).ruleset).drafts;
+
+/** Above the first function, where nothing has changed since the release. */
+const withLines = (name, lines) => releasedText(name).replace(/^def /m, () => `${lines}\ndef `);
 
 async function outputOf(files) {
   const generated = await generateFrom({ ...SPEC, ...files });
@@ -29,13 +43,61 @@ async function outputOf(files) {
 describe("a template that the release ejected", () => {
   it("has successors that exist", () => {
     const lost = [...RELEASED.keys()].filter((name) => successorsOf(name).length === 0);
-    const named = [...RETIRED.values(), ...PARTLY_MOVED.values()].flat();
+    const named = [...RELEASED.keys()].flatMap(successorsOf);
     expect([...lost, ...named.filter((name) => !builtInTemplates().has(name))]).toEqual([]);
   });
 
-  it.each([...RELEASED.keys()].filter((name) => !RETIRED.has(name)))("still overrides: %s", async (name) => {
-    const { files } = await generateFrom({ ...SPEC, [`t/${name}`]: `${releasedText(name)}\n# The user's line\n` });
-    expect([...files.values()].some(({ content }) => content.includes("# The user's line"))).toBe(true);
+  const LIVING = [...RELEASED.keys()].filter((name) => !RETIRED.has(name));
+
+  it("gives today's ruleset if it was never edited", async () => {
+    expect((await generateFrom({ ...SPEC, ...ejectedByRelease(...LIVING) })).files).toEqual(renderRuleset());
+  });
+
+  it.each(LIVING)("still overrides, also where it cannot be merged: %s", (name) => {
+    const upgraded = editionWith({ [`t/${name}`]: `${conflictingText(name)}\n# The user's line\n` }).upgrade();
+    const validated = validate(upgraded.edition);
+    const { drafts, problems, loadProblems } = render(validated.ruleset);
+    // Formatting all files for each template would take most of this test's time.
+    const formatted = formatStarlark(
+      new Map([...drafts].filter(([path, { content }]) => content !== TODAY.get(path)?.content)),
+    );
+    expect([upgraded.problems, validated.problems, problems, loadProblems, formatted.problems].flat()).toEqual([]);
+    expect([...formatted.files.values()].some(({ content }) => content.includes("# The user's line"))).toBe(true);
+    if (hasChangedSinceRelease(presentName(name))) expect(upgraded.warnings[0].fix).not.toContain("were merged");
+  });
+
+  it("is merged if it can be, and then holds nothing back", async () => {
+    const mine = editionWith({ [`t/${RULE}`]: withLines(RULE, "# Mine") });
+    const path = `${TESTS}/declare/integration_test.bzl`;
+    const [files, today] = [new Map((await mine.generate()).files), renderRuleset()];
+    expect(files.get(path).content).toContain("# Mine\n");
+    files.set(path, { ...files.get(path), content: files.get(path).content.replace("# Mine\n", "") });
+    expect(files).toEqual(today);
+    expect(mine.warnings).toEqual([expect.stringContaining("has changed since this was ejected")]);
+  });
+
+  it("is used unmerged where another override holds its group back", async () => {
+    const declare = "integration_tests/declare_test.bzl.hbs";
+    const output = await outputOf({ ...conflictingWithToday(declare), [`t/${RULE}`]: withLines(RULE, "# Mine") });
+    expect(output(`${TESTS}/declare/integration_test.bzl`)).toContain("# Mine\n");
+    expect(output(`${TESTS}/declare/integration_test.bzl`)).not.toContain("_libraries");
+  });
+
+  it("is used unmerged where the merge is clean, but the user's line needs a name that is gone", async () => {
+    const definedIn = (text) => text.match(/(?<=^def )_\w+/gm) ?? [];
+    const today = builtInTemplates().get(presentName(RULE)).text;
+    const gone = definedIn(releasedText(RULE)).find((name) => !definedIn(today).includes(name));
+    const mine = editionWith({ [`t/${RULE}`]: withLines(RULE, `def mine():\n    return ${gone}\n`) });
+    expect(mine.upgrade().warnings[0].fix).toContain("were merged");
+    expect((await mine.generate()).files.get(`${TESTS}/declare/integration_test.bzl`).content).toContain(
+      `def ${gone}(`,
+    );
+  });
+
+  it("is used unmerged where the user's line looks in **kwargs for what is now a named parameter", async () => {
+    const edited = editedByUser(MACRO, "    declare_test(", '    kwargs.pop("share_work", None)\n    declare_test(');
+    const output = await outputOf(edited);
+    expect(output(`${TESTS}/declare/bazel_integration_test.bzl`)).not.toContain("share_work =");
   });
 
   it("is refused, with its replacement, if it was a piece of the run time", async () => {
@@ -53,7 +115,7 @@ describe("a template that the release ejected", () => {
   });
 
   it("works beside all the others, with scripts that source nothing", async () => {
-    const { files } = await generateFrom({ ...SPEC, ...ejectedByRelease(...RELEASED_STARLARK) });
+    const { files } = await generateFrom({ ...SPEC, ...conflictingWithToday(...RELEASED_STARLARK) });
     const scripts = [
       "runtime/integration_test",
       "runtime/launcher",
@@ -69,8 +131,8 @@ describe("a template that the release ejected", () => {
     expect(await warningsAbout({ ...SPEC, ...ejectedByRelease("scaffold/LICENSE.hbs") })).toEqual([]);
     expect(await warningsAbout({ ...SPEC, ...ejectedByRelease("integration_tests/version_check.bzl.hbs") })).toEqual([
       "t/integration_tests/version_check.bzl.hbs: the built-in template has changed since this was ejected, and is now " +
-        "called integration_tests/declare/version_check.bzl.hbs | Run `rulegen eject --update --to 't'` to merge that " +
-        "with your changes.",
+        "called integration_tests/declare/version_check.bzl.hbs | Your changes were merged into it. " +
+        "Run `rulegen eject --update --to 't'` to make that lasting.",
     ]);
   });
 
@@ -95,7 +157,7 @@ describe("a template that the release ejected", () => {
   it("reports a mistake at its own line below what was added to a macro", async () => {
     const files = {
       ...SPEC,
-      ...ejectedByRelease(RULE),
+      ...conflictingWithToday(RULE),
       ...editedByUser(MACRO, "    declare_test(", "    declare_test([1 2],"),
     };
     expect(await mistakesIn(files)).toEqual([expect.stringContaining(`t/${MACRO}:12:`)]);
@@ -113,7 +175,7 @@ describe("a template that the release ejected", () => {
   });
 
   it("counts as the release's after it was moved by hand", async () => {
-    const output = await outputOf({ "t/integration_tests/declare/integration_test.bzl.hbs": releasedText(RULE) });
+    const output = await outputOf({ "t/integration_tests/declare/integration_test.bzl.hbs": conflictingText(RULE) });
     expect(output(`${TESTS}/declare/integration_test.bzl`)).not.toContain("_libraries");
   });
 
@@ -126,21 +188,21 @@ describe("a template that the release ejected", () => {
 
 describe("parameters that came after the release", () => {
   it("pass through the release's macro to today's rule", async () => {
-    const output = await outputOf(ejectedByRelease(MACRO));
+    const output = await outputOf(conflictingWithToday(MACRO));
     expect(output(`${TESTS}/declare/bazel_integration_test.bzl`)).toContain("share_work = share_work,");
   });
 
   it("fail the call that sets them where the rule is the release's, as a warning says", async () => {
-    const macro = (await outputOf(ejectedByRelease(RULE)))(`${TESTS}/declare/bazel_integration_test.bzl`);
+    const macro = (await outputOf(conflictingWithToday(RULE)))(`${TESTS}/declare/bazel_integration_test.bzl`);
     expect(macro).toContain(`share_work is not available, because of the template ${RULE}`);
     expect(macro).not.toContain("share_work = share_work");
-    expect(await warningsAbout({ ...SPEC, ...ejectedByRelease(RULE) })).toContainEqual(
+    expect(await warningsAbout({ ...SPEC, ...conflictingWithToday(RULE) })).toContainEqual(
       expect.stringMatching(/these cannot be used: .*bazel_integration_test\.share_work.*stay as in the first release/),
     );
   });
 
   it("leave a new macro that needs today's rule to say so when it is called", async () => {
-    const output = await outputOf(ejectedByRelease(RULE));
+    const output = await outputOf(conflictingWithToday(RULE));
     expect(output(`${PRIVATE}/example_tests/bazel_example_tests.bzl`)).toContain(
       "bazel_example_tests is not available",
     );
@@ -148,21 +210,21 @@ describe("parameters that came after the release", () => {
   });
 
   it("reach the record of the release's step only when they are set", async () => {
-    const step = (await outputOf(ejectedByRelease("integration_tests/step.bzl.hbs")))(`${TESTS}/runners/step.bzl`);
+    const step = (await outputOf(conflictingWithToday("integration_tests/step.bzl.hbs")))(`${TESTS}/runners/step.bzl`);
     expect(step).toContain('if fails != None:\n        kwargs["fails"] = fails');
     expect(step).not.toContain("fails = fails");
   });
 
   it("cannot be given a default there", async () => {
     const spec = "templates: t\ndefaults: {bazel_integration_test: {share_work: false}}";
-    expect(await mistakesIn({ "s.yaml": spec, ...ejectedByRelease(RULE) })).toEqual([
+    expect(await mistakesIn({ "s.yaml": spec, ...conflictingWithToday(RULE) })).toEqual([
       expect.stringContaining(`s.yaml:2:37 defaults.bazel_integration_test: "share_work" cannot be used, because of`),
     ]);
   });
 
   it("are not handed by one of today's overrides to the release's rule", async () => {
     const present = "integration_tests/declare/declare_test.bzl.hbs";
-    const files = { ...SPEC, ...ejectedByRelease(RULE), [`t/${present}`]: builtInTemplates().get(present)?.text };
+    const files = { ...SPEC, ...conflictingWithToday(RULE), [`t/${present}`]: builtInTemplates().get(present)?.text };
     expect(await mistakesIn(files)).toEqual([expect.stringContaining("works only with that release's version")]);
   });
 });

@@ -2,10 +2,10 @@
  * Fits a macro's or struct's template to what its signature has gained since the release. Each new parameter either
  * reaches the function that today's template gives it to, or fails the call that sets it. Every line keeps its number.
  */
-import { functionsOf } from "../render/declarations.js";
-import { starlark } from "../render/quote.js";
-import type { Template } from "../spec/templates.js";
-import type { Attr, Macro, Struct } from "../spec/types.js";
+import { functionsOf } from "../../render/declarations.js";
+import { starlark } from "../../render/quote.js";
+import type { Template } from "../../spec/templates.js";
+import type { Attr, Macro, Struct } from "../../spec/types.js";
 import type { ReleasedTemplate } from "./released.js";
 import { calleeAt, codeOf } from "./vocabulary.js";
 
@@ -80,7 +80,7 @@ export function fitNewParameters(fitting: Fitting): Fitted {
       prelude.push(`if ${parameter} not in ${unset}:`, `    ${refusal(`${owner}'s ${parameter}`, cause)}`);
       fitted.refused.push(`${owner}.${parameter}`);
     }
-    signature.attrs = attrs;
+    signature.attrs &&= attrs;
     if (prelude.length === 0) continue;
     const partial = `upgrade/${owner}`;
     const text = prelude.map((line) => `\n    ${line}`).join("");
@@ -100,16 +100,18 @@ export function fitNewParameters(fitting: Fitting): Fitted {
   return fitted;
 }
 
+/** In the release, a parameter that is named today came in `**kwargs`, where a template may look for it. */
+export function looksInKwargs(code: string, parameter: string): boolean {
+  return new RegExp(`kwargs\\W+(\\w+\\()?["']${parameter}["']`).test(code);
+}
+
 function fateOf(parameter: string, name: string, fitting: Fitting): Fate {
   const { text, builtInText, released, isReleased, isCutOff } = fitting;
   const body = bodyOf(name, text);
   const code = body ?? codeOf(`${text}\n${fitting.included}`);
   const forward = helperCall("forward", name);
   if (isReleased) {
-    // In the release it came in `**kwargs`, where the template may look for it.
-    if (released.passesOn?.includes(parameter) || new RegExp(`kwargs\\W+(\\w+\\()?["']${parameter}["']`).test(code)) {
-      return "removed";
-    }
+    if (released.passesOn?.includes(parameter) || looksInKwargs(code, parameter)) return "removed";
   } else if (new RegExp(`\\b${parameter}\\b`).test(code) || (!isCutOff && code.search(forward) >= 0)) {
     return "named";
   }

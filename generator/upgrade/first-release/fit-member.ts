@@ -1,13 +1,13 @@
 /** Gives a built-in definition the signature, and its template the additions, with which an older text works. */
-import { labelOf } from "../render/labels.js";
-import type { Member } from "../spec/ruleset.js";
-import { signaturesOf } from "../spec/signatures.js";
-import { builtInTemplates, type Template } from "../spec/templates.js";
-import type { Definition } from "../spec/types.js";
+import { labelOf } from "../../render/labels.js";
+import type { Member } from "../../spec/ruleset.js";
+import { signaturesOf } from "../../spec/signatures.js";
+import { builtInTemplates, type Template } from "../../spec/templates.js";
+import type { Definition } from "../../spec/types.js";
+import { reachedFrom } from "../includes.js";
+import type { Override, UsableOverride } from "../override.js";
 import type { HoldBack, Part } from "./hold-back.js";
-import { reachedFrom } from "./includes.js";
 import { fitNewParameters, refusal } from "./new-parameters.js";
-import type { Override } from "./overrides.js";
 import { withText } from "./own-templates.js";
 import { RELEASED } from "./released.js";
 import { relocateDefinition } from "./relocate.js";
@@ -17,7 +17,7 @@ import { releasedNameOf } from "./successors.js";
 export interface Setting {
   /** Gains what the members need. */
   templates: Map<string, Template>;
-  overrides: ReadonlyMap<string, Override>;
+  overrides: ReadonlyMap<string, UsableOverride>;
   holdBack: HoldBack;
   parts: readonly Part[];
 }
@@ -50,7 +50,7 @@ export function fitMember(member: Member, setting: Setting): FittedMember {
       builtInText: builtInTemplates().get(name)?.text ?? "",
       text: template.text,
       included: [...reachedFrom([name], textOf)].slice(1).map(textOf).join("\n"),
-      isReleased: !override || override.releasedName !== undefined,
+      isReleased: !override?.merged,
       isCutOff: holdBack.cutOff.has(name),
       cause,
     });

@@ -1,8 +1,8 @@
 /** The names by which Starlark files reach into each other. It reads templates, which no Starlark parser takes. */
 import { join } from "node:path/posix";
-import { packageOf } from "../render/labels.js";
-import { signaturesOf } from "../spec/signatures.js";
-import type { Definition } from "../spec/types.js";
+import { packageOf } from "../../render/labels.js";
+import { signaturesOf } from "../../spec/signatures.js";
+import type { Definition } from "../../spec/types.js";
 
 const KEYWORD_ARGUMENT = /(?<=[(,]\s*)\w+(?= *=[^=])/g;
 

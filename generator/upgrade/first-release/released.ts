@@ -1,6 +1,6 @@
 /** The templates and signatures of the first release, which kept no record of what it ejected. */
-import { readFileSync } from "node:fs";
-import type { Definition } from "../spec/types.js";
+import type { Definition } from "../../spec/types.js";
+import frozen from "./released.json" with { type: "json" };
 
 export interface ReleasedTemplate {
   text: string;
@@ -14,7 +14,11 @@ export interface ReleasedTemplate {
 
 /** By the name that each template had. The file was made from commit 8e8c7d1, and never changes. */
 export const RELEASED: ReadonlyMap<string, ReleasedTemplate> = new Map(
-  Object.entries(JSON.parse(readFileSync(new URL("./released.json", import.meta.url), "utf8"))),
+  Object.entries(frozen as Record<string, ReleasedTemplate>),
+);
+
+export const FIRST_RELEASE_TEXTS: ReadonlyMap<string, string> = new Map(
+  [...RELEASED].map(([name, { text }]) => [name, text]),
 );
 
 export const RELEASED_PUBLIC_NAMES: ReadonlySet<string> = new Set(

@@ -1,0 +1,63 @@
+/** The step that fits what a user wrote for an earlier rulegen to today's templates. It changes no file. */
+import { join } from "node:path";
+import type { Problem } from "../errors.js";
+import type { Edition } from "../spec/assemble.js";
+import { builtInTemplates } from "../spec/templates.js";
+import { adviseOn, noteOn, updateCommand } from "./advice.js";
+import { asWritten } from "./as-written.js";
+import { findOverrides } from "./find-overrides.js";
+import { fitToFirstRelease } from "./first-release/index.js";
+import { withFormerNames } from "./former-names.js";
+import { findMisnamedOverrides } from "./misnamed.js";
+import { isOutOfDate, type UsableOverride } from "./override.js";
+import { RECORD_PATH, readRecord } from "./record.js";
+
+export interface Upgraded {
+  edition: Edition;
+  problems: Problem[];
+  warnings: Problem[];
+  /** Moves a problem from the text that was rendered to the file that the user can mend. */
+  asWritten(problem: Problem): Problem;
+  /** The edition with the first release's overrides unmerged, for where a clean merge does not render. */
+  fallback?(): Upgraded;
+}
+
+export function upgrade(edition: Edition, onRead?: (path: string) => void): Upgraded {
+  const { folder, spec, features } = edition;
+  if (folder) onRead?.(join(folder.path, RECORD_PATH));
+  const overrides = folder ? findOverrides(folder.templates, readRecord(folder.path)) : [];
+  const strays = folder ? findMisnamedOverrides(spec, folder, overrides) : [];
+  const update = `Run \`${updateCommand(folder?.path ?? ".")}\``;
+  const hasRuntime = features.some(({ name }) => name === "integration_tests");
+  const advice = adviseOn(overrides, update, hasRuntime);
+
+  const applying = (usable: readonly UsableOverride[]): Upgraded => {
+    const templates = new Map(edition.templates);
+    // A refused override is reported once, and not again for each mistake that rendering it would find.
+    for (const { template } of overrides) {
+      const builtIn = builtInTemplates().get(template.name);
+      if (builtIn) templates.set(template.name, builtIn);
+    }
+    for (const { builtIn, merged } of usable) if (merged) templates.set(builtIn.name, merged);
+    const fitted = fitToFirstRelease({ ...edition, templates }, usable, update);
+    return {
+      edition: withFormerNames(fitted.edition),
+      problems: [...strays, ...advice.problems, ...fitted.problems],
+      warnings: [
+        ...fitted.overrides.filter(isOutOfDate).map((override) => noteOn(override, update)),
+        ...advice.warnings,
+        ...fitted.warnings,
+      ],
+      asWritten: (problem) => asWritten(problem, folder?.templates ?? new Map(), fitted.overrides),
+    };
+  };
+
+  const canFallBack = (override: UsableOverride) => override.firstRelease && override.merged && isOutOfDate(override);
+  const unmerged = advice.usable.map((override) =>
+    canFallBack(override) ? { ...override, merged: undefined } : override,
+  );
+  return {
+    ...applying(advice.usable),
+    fallback: advice.usable.some(canFallBack) ? () => applying(unmerged) : undefined,
+  };
+}
