@@ -1,13 +1,21 @@
-import { readdirSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { readFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { expect, it } from "vitest";
-import { project, RULEGEN, snapshot } from "../../generator/testing/project.js";
+import { afterAll, expect, it } from "vitest";
+import { builtInTemplates } from "../../generator/spec/templates.js";
+import { project, snapshot } from "../../generator/testing/project.js";
+import { ejectedWithRecord } from "../../generator/testing/recorded.js";
 import { editedByUser, ejectedByRelease } from "../../generator/testing/released.js";
 import { writeFiles } from "../harness/files.js";
 import { run, start, until } from "../harness/process.js";
+import { compileRulegen } from "./compile.js";
 
-const rulegen = (cwd, ...args) => run(process.execPath, [...RULEGEN, ...args], { cwd });
+const build = mkdtempSync(join(tmpdir(), "rulegen-build-"));
+afterAll(() => rmSync(build, { recursive: true }));
+const main = await compileRulegen(build);
+
+const rulegen = (cwd, ...args) => run(process.execPath, [main, ...args], { cwd });
 
 it("generates the default ruleset, and check tells it from a drifted one", async () => {
   const folder = project();
@@ -79,6 +87,29 @@ it("leads from the release's ejected templates to today's", async () => {
   expect(await rulegen(folder, "generate")).toMatchObject({ status: 0, stderr: "" });
 });
 
+it("merges a recorded override in memory, and writes nothing where it has a conflict", async () => {
+  const name = "scaffold/LICENSE.hbs";
+  const today = builtInTemplates().get(name).text;
+  const base = `Earlier\n${today}`;
+  const folder = project({
+    "ruleset.spec.yaml": "templates: t\nfeatures: []\n",
+    ...ejectedWithRecord({ name, base, yours: `${base}Mine\n` }),
+  });
+  const merged = await rulegen(folder, "generate");
+  expect(merged).toMatchObject({ status: 0, stderr: expect.stringMatching(/eject --update.* to make that lasting/) });
+  expect(readFileSync(join(folder, "rules_out/LICENSE"), "utf8")).toBe(`${today}Mine\n`);
+
+  writeFiles(folder, ejectedWithRecord({ name, base, yours: `Mine\n${today}` }));
+  const before = snapshot(folder);
+  expect(await rulegen(folder, "generate")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(
+      /^t\/scaffold\/LICENSE.hbs:1:1: .* both changed these lines[\s\S]*Nothing was written/,
+    ),
+  });
+  expect(snapshot(folder)).toEqual(before);
+});
+
 it("shows a bad spec's line with a caret, exits 2 and writes nothing", async () => {
   const folder = project({ "ruleset.spec.yaml": "features: [tool]\n" });
   expect(await rulegen(folder, "generate")).toMatchObject({
@@ -121,18 +152,7 @@ it("releases the same bytes under any umask and time zone, keeping a version's d
   const release = (out, umask, TZ) =>
     run(
       "sh",
-      [
-        "-c",
-        `umask ${umask}; exec "$@"`,
-        "sh",
-        process.execPath,
-        ...RULEGEN,
-        "release",
-        "--version",
-        "1.10",
-        "--out",
-        out,
-      ],
+      ["-c", `umask ${umask}; exec "$@"`, "sh", process.execPath, main, "release", "--version", "1.10", "--out", out],
       { cwd: folder, env: { TZ } },
     );
   await Promise.all([release("a", "022", "UTC"), release("b", "077", "Pacific/Chatham")]);
@@ -145,7 +165,7 @@ it("watches the spec and its templates, and outlives a mistake", async () => {
   const folder = project({ "ruleset.spec.yaml": spec, "t/a.hbs": "one" });
   const output = join(folder, "rules_out/a.txt");
   const shows = (text) => until(text, async () => (await readFile(output, "utf8").catch(() => null)) === text);
-  const watcher = start(process.execPath, [...RULEGEN, "generate", "--watch"], { cwd: folder });
+  const watcher = start(process.execPath, [main, "generate", "--watch"], { cwd: folder });
   try {
     await shows("one");
     writeFiles(folder, { "ruleset.spec.yaml": `${spec}typo: 1` });

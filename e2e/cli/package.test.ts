@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { shell } from "../../generator/render/quote.js";
+import { snapshot } from "../../generator/testing/project.js";
 import { CHECKOUT, copyCheckout, emptyFolder, remove, writeFiles } from "../harness/files.js";
 import { serveLockedPackages } from "../harness/npm-registry.js";
 import { fails, run, succeeds } from "../harness/process.js";
@@ -32,22 +33,37 @@ beforeAll(async () => {
   );
 });
 
-it.concurrent.each([
-  [
-    "npm pack",
-    async () =>
-      join(
-        source,
-        (
-          await succeeds(sh(source, `ln -s ${shell(join(CHECKOUT, "node_modules"))} . && npm pack --silent`))
-        ).stdout.trim(),
-      ),
-  ],
-  ["a git URL", async () => `git+${pathToFileURL(source)}`],
-])("installed from %s, it generates, releases and offers its API", async (_, obtain) => {
+async function packed() {
+  const { stdout } = await succeeds(
+    sh(source, `ln -s ${shell(join(CHECKOUT, "node_modules"))} . && npm pack --silent`),
+  );
+  return join(source, stdout.trim());
+}
+
+/** A new project that has the package, and finds the committed ruleset up to date with it. */
+async function installFrom(origin) {
   const project = mkdtempSync(join(scratch, "user-"));
+  writeFiles(project, { "package.json": '{"type": "module"}' });
+  await succeeds(sh(project, `npm install ${origin}`));
+  expect(readdirSync(join(project, "node_modules/@bazel"))).toEqual(["buildifier"]);
+  await succeeds(sh(project, `npx rulegen check --out ${source}/rules_out`));
+  return project;
+}
+
+function installedIn(project) {
+  const { packages } = JSON.parse(readFileSync(join(project, "node_modules/.package-lock.json"), "utf8"));
+  const versions = Object.entries(packages).map(([path, { version }]) => `${path} ${version}`);
+  return { versions, files: snapshot(join(project, "node_modules/bazel-rulegen")) };
+}
+
+it("is the same installed from npm pack and from a git URL, and generates, releases and offers its API", async () => {
+  const [project, fromGit] = await Promise.all([
+    packed().then(installFrom),
+    installFrom(`git+${pathToFileURL(source)}`),
+  ]);
+  expect(installedIn(fromGit)).toEqual(installedIn(project));
+
   writeFiles(project, {
-    "package.json": '{"type": "module"}',
     "api.ts": `
       import { defineRuleset, type OutputFiles, renderRuleset } from "bazel-rulegen";
       const files: OutputFiles = renderRuleset(defineRuleset({ module: { name: "by_api" }, features: ["tools"] }));
@@ -55,17 +71,13 @@ it.concurrent.each([
     `,
     "wrong.ts": 'import { defineRuleset } from "bazel-rulegen";\ndefineRuleset({ features: ["tool"] });\n',
   });
-  await succeeds(sh(project, `npm install ${await obtain()}`));
-  expect(readdirSync(join(project, "node_modules/@bazel"))).toEqual(["buildifier"]);
-
-  await succeeds(sh(project, `npx rulegen check --out ${source}/rules_out`));
   await succeeds(
     sh(project, "npx rulegen init && npx rulegen generate && npx rulegen release --version 1.0.0 --out site"),
   );
   expect(readFileSync(join(project, "rules_out/defs.bzl"), "utf8")).toContain("greeting_repository");
   expect(existsSync(join(project, "site/my_testing-v1.0.0.tar.gz"))).toBe(true);
 
-  const tsc = `${shell(join(CHECKOUT, "node_modules/.bin/tsc"))} --strict --module nodenext --target es2022 --types node`;
+  const tsc = `${shell(join(CHECKOUT, "node_modules/.bin/tsc"))} --strict --module nodenext --target es2022 --lib es2022 --types node`;
   // tsc still writes api.js. The one error shows that it found the package's types, and nothing wrong in them.
   expect(await fails(sh(project, `${tsc} api.ts wrong.ts`))).toMatch(/^wrong.ts[^\n]*Did you mean '"tools"'\?\n$/);
   expect((await succeeds(sh(project, "node api.js"))).stdout).toMatch(/name = "by_api"[\s\S]* 755/);

@@ -51,7 +51,7 @@ export function adviseOn(overrides: readonly Override[], update: string, hasRunt
       const merged = conflicts.length === 0 ? { name: builtIn.name, file: template.file, text } : undefined;
       if (merged || firstRelease) advice.usable.push({ ...override, builtIn, merged });
       else for (const { line, cause } of conflicts) refuse(line, cause, `${update}, and settle what it marks.`);
-      if (heirs.length > 0 && !firstRelease?.scripts && hasRuntime && isEdited(override)) {
+      if (heirs.length > 0 && !firstRelease?.isCutUp && hasRuntime && isEdited(override)) {
         const message = `your changes reach only the tools, since tests now use ${heirs.join(" and ")}`;
         warn(message, `${update} to see them, and make them there too if tests need them.`);
       }

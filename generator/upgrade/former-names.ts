@@ -24,7 +24,7 @@ export function withFormerNames(edition: Edition): Edition {
   reachedFrom(needed, (name) => {
     const text = FORMER_TEXTS.get(name);
     if (text !== undefined && !templates.has(name)) {
-      const present = presentName(name) ?? whereaboutsOf(name, text).builtIn?.name ?? "";
+      const present = (REMOVED.has(name) ? whereaboutsOf(name, text).builtIn?.name : presentName(name)) ?? "";
       // An override keeps its effect after `eject --update` has moved it.
       const override = folder?.templates.has(present) ? templates.get(present) : undefined;
       const release = REMOVED.has(name) ? "an earlier release" : "the first release";

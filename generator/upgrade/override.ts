@@ -16,8 +16,10 @@ export interface Override {
     /** The two texts with today's labels. */
     yours: string;
     base: string;
-    /** If it is a script that has since been cut into libraries, all the scripts that it ran with. */
-    scripts?: readonly string[];
+    /** The texts of that release's scripts, whose functions the user's lines may call. */
+    scripts: readonly string[];
+    /** Whether it is a script that has since been cut into libraries. */
+    isCutUp: boolean;
   };
 }
 

@@ -86,7 +86,7 @@ class Update {
       noteCopy(this.record, name, builtIn.text);
     }
 
-    if (builtIn && heirs.length > 0 && !firstRelease?.scripts && isEdited(override)) {
+    if (builtIn && heirs.length > 0 && !firstRelease?.isCutUp && isEdited(override)) {
       const advice = `To make these changes in tests too, eject ${heirs.join(" and ")}:`;
       this.reports.push(`${this.pathOf(name)}: only the tools include it now. ${advice}\n${changesIn(override)}`);
     }
@@ -124,7 +124,7 @@ class Update {
   private merge(override: Override, builtIn: Template): void {
     const { name } = override.template;
     const { text, conflicts } = merge(override, name === builtIn.name ? builtIn.text : this.textOf(builtIn.name));
-    if (conflicts.length > 0 && override.firstRelease?.scripts) {
+    if (conflicts.length > 0 && override.firstRelease?.isCutUp) {
       this.carry(override, [builtIn.name, ...override.heirs]);
       return;
     }

@@ -7,11 +7,8 @@ import type { Override } from "./override.js";
 const ENOUGH_LINES = 3;
 
 /** `text` is what the template held when it was called `name`. */
-export function whereaboutsOf(
-  name: string,
-  text: string,
-  today = builtInTemplates(),
-): Pick<Override, "builtIn" | "heirs"> {
+export function whereaboutsOf(name: string, text: string): Pick<Override, "builtIn" | "heirs"> {
+  const today = builtInTemplates();
   if (today.has(name)) return { builtIn: today.get(name), heirs: [] };
   const lines = tellingLines(text);
   const candidates = [...today.values()]

@@ -3,7 +3,7 @@ import { builtInTemplates, type Template } from "../../spec/templates.js";
 import type { Override } from "../override.js";
 import { RELEASED } from "./released.js";
 import { moveOf, relocate, sortLoads } from "./relocate.js";
-import { presentName, RETIRED, releasedNameOf, successorsOf } from "./successors.js";
+import { presentName, releasedNameOf, successorsOf } from "./successors.js";
 
 const SCRIPTS = [...RELEASED].flatMap(([name, { text }]) =>
   /^(integration_tests|partials)\/.*\.sh\.hbs$/.test(name) ? text : [],
@@ -19,13 +19,19 @@ export function firstReleaseOverride(template: Template): Override | undefined {
   if (name !== template.name && !isCloserTo(base, builtIn?.text ?? "", template.text)) return undefined;
 
   const withTodaysLabels = (text: string) => sortLoads(relocate(text, moveOf(name)));
-  const scripts = RETIRED.has(name) || /^integration_tests\/.*\.sh\.hbs$/.test(name) ? SCRIPTS : undefined;
+  const isCutUp = /^integration_tests\/.*\.sh\.hbs$/.test(name);
   return {
     template,
     base,
     builtIn,
     heirs: successorsOf(name).filter((successor) => successor !== builtIn?.name),
-    firstRelease: { name, yours: withTodaysLabels(template.text), base: withTodaysLabels(base), scripts },
+    firstRelease: {
+      name,
+      yours: withTodaysLabels(template.text),
+      base: withTodaysLabels(base),
+      scripts: SCRIPTS,
+      isCutUp,
+    },
   };
 }
 
