@@ -130,18 +130,23 @@ export function withSourceTree(toolbox: Toolbox, files: Files, ...moreModuleLine
   };
 }
 
-/** The outer Bazel under another version. As from Bazel 9, a change of --repo_env has no effect on it. */
-export function posingAs({ bazel }: Toolbox, version: string): string {
+/**
+ * The outer Bazel under another version, which keeps its arguments in `commands` in the test's folder. `before` is Bash
+ * that may change the array `kept`, or end the script.
+ */
+export function posingAs({ bazel }: Toolbox, version: string, before = ""): string {
   return dedent(`
     #!/usr/bin/env bash
     if [[ $1 == --version ]]; then echo "bazel ${version}"; exit; fi
+    if [[ $BIT_STAGING_DIR ]]; then echo "$*" >>"$BIT_STAGING_DIR/commands"; fi
     kept=()
     for argument in "$@"; do
       case $argument in
-        --repo_contents_cache=* | --repo_env=BIT_*) echo "posing Bazel dropped $argument" >&2 ;;
+        --repo_contents_cache=*) echo "posing Bazel dropped $argument" >&2 ;;
         *) kept+=("$argument") ;;
       esac
     done
+    ${before}
     exec ${shell(bazel)} "\${kept[@]}"
   `);
 }

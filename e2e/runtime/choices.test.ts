@@ -24,18 +24,22 @@ describe("inputs_choose", () => {
 });
 
 it.each([
-  ["bazel 7.7.1", "7 delete"],
-  ["Welcome\nbazel 7.4.1", "7 clean"],
-  ["bazel 8.2.1", "8 clean"],
-  ["bazel 8.3.0rc1", "8 clean contents"],
-  ["bazel 9.1.0-homebrew", "9 clean contents"],
-  ["bazel 9.0.0-pre.20250620.1", "9 restart"],
-  ["bazel 10.0.0", "10 restart"],
-  ["bazel 7.0.2", "7 restart"],
-  ["bazel no_version", "99 restart"],
-  ["not bazel 7.7.1", "restart"],
+  ["bazel 2.1.0", "2 cleans logs 0-0"],
+  ["bazel 7.0.2", "7 logs 0-0"],
+  ["bazel 7.1.2", "7 logs salts 0-0"],
+  ["Welcome\nbazel 7.4.1", "7 cleans logs salts 11-11"],
+  ["bazel 7.7.1", "7 cleans logs salts 13-13"],
+  ["bazel 8.2.1", "8 cleans logs salts 14-24"],
+  ["bazel 8.3.0rc1", "8 cleans logs salts contents 14-24"],
+  ["bazel 8.7.0- (@non-git)", "8 cleans logs salts contents 24-24"],
+  ["bazel 9.1.0-homebrew", "9 cleans logs salts contents 26-26"],
+  ["bazel 9.0.0-pre.20250620.1", "9 26-26"],
+  ["bazel 10.0.0", "10 28-9999"],
+  ["bazel no_version", "99 28-9999"],
+  ["not bazel 7.7.1", "0-0"],
 ])("release_classify takes %j for %s", async (answer, expected) => {
-  const code = 'release_classify "$1"; echo $release_major $release_reuse ${release_has_contents_cache:+contents}';
+  const code = `release_classify "$1"; echo $release_major \${release_cleans:+cleans} \${release_logs_fetches:+logs} \\
+    \${release_salts_actions:+salts} \${release_has_contents_cache:+contents} $release_lockfile_formats-\${release_lockfile_formats[1]}`;
   expect(await inBash(["child/release"], code, [answer])).toBe(`${expected}\n`);
 });
 
@@ -61,6 +65,7 @@ it("fetches_list reads each kind of event, and skips long ones", async () => {
     event("/w/r.bzl:1:2", "repository @b", 3, field(2, "cat")),
     event("/w/r.bzl:1:2", "module extension e in @@//:r.bzl", 4, field(1, "https://x/c")),
     event("/w/r.bzl:1:2", "repository @c", 99),
+    event("/o/external/m+/r.bzl:1:2", "repository @@m++e+d", 4, field(1, "file:///x/d")),
     event("/w/r.bzl:1:2", "repository @cut", 4, field(1, "https://x/d")).slice(0, -3),
   ];
   const cwd = project({ log: Buffer.from(log.flat()), empty: "" });
@@ -71,6 +76,7 @@ it("fetches_list reads each kind of event, and skips long ones", async () => {
     "b custom opaque",
     "- custom download - https://x/c",
     "c custom opaque",
+    "m++e+d @m+ download - file:/x/d",
     "",
   ]);
 });

@@ -34,6 +34,10 @@ it("sources every library from a main script, so that each is linted", () => {
   expect([...new Set(sourced)].sort()).toEqual(libraries.map((file) => file.slice(RUNTIME.length + 1)).sort());
 });
 
+it("has no bare return, which in a trap gives the status of what was interrupted", () => {
+  expect(libraries.filter((file) => /\breturn *($|[;|&}])/m.test(text(file).replace(/^\s*#.*/gm, "")))).toEqual([]);
+});
+
 it("keeps scripts and folders small", () => {
   // Users take the default runner by itself, so its libraries are pasted into it.
   const scripts = ruleset.filter((file) => file.endsWith(".sh") && basename(file) !== "default_test_runner.sh");

@@ -62,7 +62,7 @@ resolve_workspace() {
 
 # Small jobs on files and folders.
 # Needs: nothing.
-# Offers: files_remove, files_copy, files_link, files_follow, files_is_workspace.
+# Offers: files_remove, files_copy, files_link, files_follow, files_birth_times, files_is_workspace.
 
 # Bazel leaves read-only folders behind.
 files_remove() {
@@ -96,6 +96,13 @@ files_follow() {
     if [[ $target == /* ]]; then path=$target; else path=${path%/*}/$target; fi
   done
   printf %s "$path"
+}
+
+# Prints the second in which each was made, or 0 where that is not known, or nothing.
+files_birth_times() {
+  local format=(-c %W)
+  if [[ $OSTYPE == darwin* || $OSTYPE == *bsd* ]]; then format=(-f %B); fi
+  stat "${format[@]}" "$@" 2>/dev/null | tr -c '0-9\n' 0 # portable: each system has its own flags
 }
 
 files_is_workspace() {

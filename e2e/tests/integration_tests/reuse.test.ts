@@ -46,21 +46,21 @@ const RULES = `
   downloads = module_extension(_extension_impl, tag_classes = {"at": tag_class({"base": attr.string(), "wrong": attr.string()})})
 
   def _dice_impl(ctx):
-      thrown = ctx.actions.declare_file("thrown")
-      ctx.actions.run_shell(outputs = [thrown], command = "echo action $RANDOM$RANDOM | tee " + thrown.path)
-      out = ctx.actions.declare_file("copied")
-      ctx.actions.run_shell(inputs = [thrown], outputs = [out], command = "cp {} {}".format(thrown.path, out.path))
+      thrown = ctx.actions.declare_file(ctx.label.name + ".thrown")
+      ctx.actions.run_shell(outputs = [thrown], command = "echo {} $RANDOM$RANDOM | tee {}".format(ctx.label.name, thrown.path))
+      out = ctx.actions.declare_file(ctx.label.name + ".copied")
+      ctx.actions.run_shell(inputs = [thrown] + ctx.files.tools, outputs = [out], command = "cp {} {}".format(thrown.path, out.path))
       return [DefaultInfo(files = depset([out]))]
 
-  dice = rule(_dice_impl)
+  dice = rule(_dice_impl, attrs = {"tools": attr.label_list(cfg = "exec")})
 `;
 
 /** Each suite has a parent of its own, and its own URLs, so that its requests can be counted. */
-function family(suite, cases, parentFiles = {}) {
+function family(suite, cases) {
   const example = (name) =>
     child(
       name,
-      'load("@parent//:defs.bzl", "dice")\ndice(name = "dice")\nscript_test(name = "t", code = "echo test $RANDOM$RANDOM")',
+      'load("@parent//:defs.bzl", "dice")\ndice(name = "tool")\ndice(name = "action", tools = [":tool"])\nscript_test(name = "t", code = "echo test $RANDOM$RANDOM")',
       {
         "WORKSPACE.bzlmod": "",
         // The launcher has to add to this flag, since only the last one counts.
@@ -74,13 +74,13 @@ function family(suite, cases, parentFiles = {}) {
       `,
       },
     );
-  const files = { "MODULE.bazel": 'module(name = "parent")', BUILD: "", "defs.bzl": RULES, ...parentFiles };
+  const files = { "MODULE.bazel": 'module(name = "parent")', BUILD: 'load(":defs.bzl", "dice")\ndice(name = "dependency")', "defs.bzl": RULES };
   return below(`project/${suite}`, Object.assign(files, ...cases.map(example)));
 }
 
 const SUITES = {
-  shared: { cases: ["a", "b", "wrong_archive", "wrong_custom", "c"], attrs: 'bazel_version = "new"' },
-  cleaned: { cases: ["a", "b", "wrong_custom"], attrs: 'bazel_binary = "as_9"' },
+  shared: { cases: ["a", "b", "wrong_archive", "wrong_custom", "c"], attrs: 'bazel_binary = "as_7"' },
+  later: { cases: ["a", "b", "wrong_custom"], attrs: 'bazel_binary = "as_9"' },
   unknown: { cases: ["a", "b"], attrs: 'bazel_binary = "as_10"' },
   unshared: { cases: ["a", "b"], attrs: 'bazel_version = "new", share_work = False' },
 };
@@ -95,33 +95,6 @@ const PLATFORMS_USER = {
     integrity: integrity(archives.platforms),
   }),
 };
-
-/** A pinned download, and a look at a file that Bazel does not hear of. */
-function probing(name, files) {
-  return child(`project/probing/${name}`, "", {
-    "WORKSPACE.bzlmod": "",
-    "MODULE.bazel": 'use_repo_rule("//:probe.bzl", "probe")(name = "probed")',
-    "probe.bzl": `
-      def _impl(rctx):
-          rctx.download_and_extract("${server.url}/probing/custom.tar.gz", sha256 = "${sha256(archives.custom)}")
-          if rctx.workspace_root.get_child("forbidden").exists:
-              fail("forbidden")
-      probe = repository_rule(_impl)
-    `,
-    ...files,
-  });
-}
-
-const UNCHECKED = "build --noexperimental_check_external_repository_files --noexperimental_check_output_files\n";
-
-function making(name, build, rc) {
-  return child(`project/unchecked/${name}`, "", {
-    "WORKSPACE.bzlmod": "",
-    ".bazelrc": rc,
-    "MODULE.bazel": 'use_repo_rule("//:make.bzl", "make")(name = "made")',
-    "make.bzl": `make = repository_rule(lambda rctx: rctx.file("BUILD", "${build}"))`,
-  });
-}
 
 const COMMON = 'source_tree = "@sources", tags = []';
 let outcome;
@@ -138,19 +111,14 @@ sh_binary(name = "runner", srcs = ["runner.sh"])
 ${suites.join("\n")}
 default_test_runner(name = "platforms_runner", bazel_cmds = ["query --override_repository=platforms= @platforms//:all"])
 bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner = ":platforms_runner", share_work = False, workspace_paths = ["platforms/a", "platforms/b"], ${COMMON})
-default_test_runner(name = "unchecked_runner", bazel_cmds = ["build @made//:all"])
-bazel_integration_suite(name = "unchecked", bazel_version = "new", test_runner = ":unchecked_runner", workspace_paths = ["unchecked/" + name for name in ["a", "b", "c", "d"]], ${COMMON})
-default_test_runner(name = "probing_runner", bazel_cmds = ["query @probed//:all"])
-bazel_integration_suite(name = "probing", bazel_version = "new", test_runner = ":probing_runner", workspace_paths = ["probing/a", "probing/b"], ${COMMON})
-default_test_runner(name = "loading_runner", bazel_cmds = ["info", "build //:all"])
-bazel_integration_suite(name = "loading", bazel_version = "new", test_runner = ":loading_runner", workspace_paths = ["loading/a", "loading/b"], ${COMMON})
       `),
-      as_9: posingAs(toolbox, "9.0.0"),
+      as_7: posingAs(toolbox, "7.7.1"),
+      as_9: posingAs(toolbox, "9.2.0"),
       as_10: posingAs(toolbox, "10.0.0"),
       "runner.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
-        bazel test //... @archive//:BUILD @custom//:BUILD @executes//:BUILD @named//:BUILD --test_output=all --config=mine
-        test -f bazel-bin/thrown
+        bazel test //:t //:action @parent//:dependency @archive//:BUILD @custom//:BUILD @executes//:BUILD @named//:BUILD --test_output=all --config=mine
+        test -f bazel-bin/action.thrown
         base=$(bazel info output_base)
         echo "server $(<"$base/server/server.pid.txt")"
         kept=
@@ -161,19 +129,12 @@ bazel_integration_suite(name = "loading", bazel_version = "new", test_runner = "
         done
         echo "kept:$kept"
         if [[ $BIT_SUITE_CASE == */a ]]; then bazel test //:t --config=mine | grep '(cached)'; fi
+        if [[ $BIT_SUITE_CASE == */b ]]; then sed 's/^/received: /' "$BIT_STAGING_DIR/commands" || true; fi
       `),
       "project/MODULE.bazel": "",
       ...Object.assign({}, ...Object.entries(SUITES).map(([name, { cases }]) => family(name, cases))),
       ...child("project/platforms/a", "", PLATFORMS_USER),
       ...child("project/platforms/b", "", PLATFORMS_USER),
-      ...making("a", "", ""),
-      ...making("b", "broken(", UNCHECKED),
-      ...making("c", "", UNCHECKED),
-      ...making("d", "broken(", UNCHECKED),
-      ...child("project/loading/a", 'genrule(name = "a", outs = ["o"], cmd = "touch $@")'),
-      ...child("project/loading/b", 'genrule(name = "b", outs = ["o"], cmd = "touch $@")'),
-      ...probing("a", {}),
-      ...probing("b", { forbidden: "" }),
     }),
   );
   outcome = await workspace.test("//:all");
@@ -188,16 +149,18 @@ const distinct = (suite, start) => new Set(printed(suite, start)).size;
 const requests = (suite) =>
   NAMES.slice(0, 4).map((name) => server.requests.filter((path) => path === `/${suite}/${name}.tar.gz`).length);
 
-describe.each(["shared", "cleaned"])("a suite that shares its work: %s", (suite) => {
-  it("runs an action once and shows its output each time, but always runs the tests", () => {
-    expect(printed(suite, "action \\d"), outcome(suite).log).toHaveLength(2);
-    expect([distinct(suite, "action \\d"), distinct(suite, "test \\d"), distinct(suite, "server \\d")]).toEqual([
-      1, 2, 1,
-    ]);
+/** How often each of these ran in the first two cases. */
+const runs = (suite) =>
+  Object.fromEntries(["tool", "dependency", "action", "test", "server"].map((what) => [what, distinct(suite, `${what} \\d`)]));
+
+describe.each(["shared", "later"])("a suite that shares its work: %s", (suite) => {
+  it("builds tools and dependencies once and shows their output each time, but always runs its own actions and tests", () => {
+    expect(printed(suite, "tool \\d"), outcome(suite).log).toHaveLength(2);
+    expect(runs(suite)).toEqual({ tool: 1, dependency: 1, action: 2, test: 2, server: 1 });
   });
 
-  it("keeps pinned and named repositories, and fetches the others without the network", () => {
-    expect(printed(suite, "kept:")).toEqual(["kept:", "kept: archive custom named"]);
+  it("keeps what Bazel's own rules pin and what is named, and fetches the others without the network", () => {
+    expect(printed(suite, "kept:")).toEqual(["kept:", "kept: archive named"]);
     expect(requests(suite)).toEqual([1, 1, 1, 1]);
   });
 
@@ -209,50 +172,29 @@ describe.each(["shared", "cleaned"])("a suite that shares its work: %s", (suite)
   });
 });
 
-it("switches the repo contents cache off for Bazel 9, and leans on no --repo_env", () => {
-  const { log } = outcome("cleaned");
-  expect(log).toContain("posing Bazel dropped --repo_contents_cache=");
-  expect(log).not.toContain("posing Bazel dropped --repo_env");
-  expect(outcome("unknown").log).not.toContain("posing Bazel dropped");
+it("gives Bazel 7.7 and 9.2 the same commands, but for the repo contents cache", () => {
+  const received = (suite) => outcome(suite).log.match(/^received: .*/gm).map((line) => line.replace(/=\S+/g, ""));
+  expect(received("later").map((line) => line.replace(" --repo_contents_cache=", ""))).toEqual(received("shared"));
+  expect(received("shared").filter((line) => line.endsWith(" clean"))).toHaveLength(1);
+  expect(outcome("later").log).toContain("posing Bazel dropped --repo_contents_cache=");
+  expect(outcome("shared").log).not.toMatch(/posing Bazel dropped|--repo_env/);
 });
 
 it("repeats the work with share_work = False, but for the named repository", () => {
   passed(outcome("unshared"));
-  expect([distinct("unshared", "action \\d"), distinct("unshared", "server \\d")]).toEqual([2, 1]);
+  expect(runs("unshared")).toEqual({ tool: 2, dependency: 2, action: 2, test: 2, server: 1 });
   expect(printed("unshared", "kept:")[1]).toBe("kept: named");
   expect(requests("unshared")).toEqual([2, 2, 2, 1]);
 });
 
-it("starts every case cold on a Bazel that it does not know", () => {
-  expect(passed(outcome("unknown"))).toContain("has not been checked with Bazel 10.0.0");
-  expect([distinct("unknown", "action \\d"), distinct("unknown", "server \\d")]).toEqual([2, 2]);
+it("restarts a Bazel that it does not know, and shares the tools and downloads that its flags allow", () => {
+  passed(outcome("unknown"));
+  expect(runs("unknown")).toEqual({ tool: 1, dependency: 1, action: 2, test: 2, server: 2 });
   expect(printed("unknown", "kept:")).toEqual(["kept:", "kept:"]);
-  expect(requests("unknown")).toEqual([2, 2, 2, 2]);
+  expect(requests("unknown")).toEqual([1, 1, 1, 1]);
 });
 
 it("keeps platforms, whose canonical name has no separator", () => {
   passed(outcome("platforms"));
   expect(server.requests.filter((path) => path === "/platforms.tar.gz")).toHaveLength(1);
-});
-
-it("keeps Bazel's own packages loaded through an info, unless the server is cleaned", () => {
-  const [first, second] = passed(outcome("loading"))
-    .match(/(?<=Analyzed .*\()\d+(?= packages loaded)/g)
-    .map(Number);
-  expect(second < first / 2).toBe(toolbox.version.startsWith("7.7"));
-});
-
-it("runs a pinned rule again if it could look at an unwatched file", () => {
-  expect(junitCases(outcome("probing").xml), outcome("probing").log).toEqual([
-    "probing/a: passed",
-    "probing/b: failed",
-  ]);
-});
-
-it("sees a broken repository though the child has switched off Bazel's checks of files", () => {
-  const { xml, log } = outcome("unchecked");
-  expect(junitCases(xml), log).toEqual(
-    ["a: passed", "b: failed", "c: passed", "d: failed"].map((one) => `unchecked/${one}`),
-  );
-  expect(log.match(/Starting local Bazel server/g)).toHaveLength(2);
 });

@@ -7,7 +7,7 @@ const RUNTIME = "integration_tests/runtime";
 
 const LIBRARIES = {
   child: ["connect", "release", "settings", "tuning"],
-  launcher: ["call", "flags", "hide", "notes", "start", "startup"],
+  launcher: ["call", "flags", "hide", "notes", "pins", "start", "startup"],
   lib: [
     "absolute",
     "archives",
@@ -22,8 +22,8 @@ const LIBRARIES = {
     "words",
   ],
   offline: ["downloads", "fetches", "misses", "registry"],
-  reuse: ["repositories", "reuse", "work"],
-  run: ["cases", "leftovers", "logs", "runfiles", "suite", "warm"],
+  reuse: ["repositories", "reset", "reuse", "work"],
+  run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "warm"],
   staging: ["inputs", "overrides", "staging"],
   steps: ["actions", "commands", "edits", "expect", "goldens", "reproducible", "steps"],
 };

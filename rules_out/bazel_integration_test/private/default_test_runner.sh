@@ -99,18 +99,19 @@ environment_exec() {
 
 # Streams a program's output and keeps a copy.
 # Needs: environment.
-# Offers: capture_run, capture_status, capture_finish.
+# Offers: capture_run, capture_start, capture_status, capture_finish.
 
 capture_status=0
 
 # For each tee that is running, its process id and its file.
 _capture_tees=()
 
-# Tees ignore the signal of a timeout, so that what is printed after it still gets through.
-_capture_start_tee() {
+# capture_start FILE [PIPE...]: copies what is written to FILE.pipe, and makes the other pipes too. Tees ignore the
+# signal of a timeout, so that what is printed after it still gets through.
+capture_start() {
   # An earlier tee may still hold them.
-  if [[ -e $1.pipe ]]; then rm -f "$1" "$1.pipe"; fi
-  mkfifo "$1.pipe"
+  if [[ -e $1.pipe ]]; then rm -f "$@" "$1.pipe"; fi
+  mkfifo "$1.pipe" "${@:2}"
   (
     trap '' TERM HUP
     exec tee "$1"
@@ -144,9 +145,9 @@ capture_run() {
   local out=$1 err=$2
   shift 2
   capture_status=0
-  _capture_start_tee "$out"
+  capture_start "$out"
   if [[ $err ]]; then
-    _capture_start_tee "$err" >&2
+    capture_start "$err" >&2
     (environment_exec "$@") >"$out.pipe" 2>"$err.pipe" || capture_status=$?
   else
     (environment_exec "$@") >"$out.pipe" 2>&1 || capture_status=$?
@@ -192,7 +193,7 @@ _junit_escape() {
   local LC_ALL=C amp='&' plain=$'\t\n\r -~'
   if ((${#1} > _junit_short)) || [[ $1 == *[^$plain]* ]]; then
     _junit_escaped=$(printf %s "$1" | junit_text)
-    return
+    return 0
   fi
   _junit_escaped=${1//&/"$amp"amp;}
   _junit_escaped=${_junit_escaped//</"$amp"lt;}

@@ -24,12 +24,14 @@ source "$bit_runtime/offline/fetches.sh"
 source "$bit_runtime/offline/misses.sh"
 source "$bit_runtime/offline/registry.sh"
 source "$bit_runtime/reuse/repositories.sh"
+source "$bit_runtime/reuse/reset.sh"
 source "$bit_runtime/reuse/reuse.sh"
 source "$bit_runtime/reuse/work.sh"
 source "$bit_runtime/run/cases.sh"
 source "$bit_runtime/run/leftovers.sh"
 source "$bit_runtime/run/logs.sh"
 source "$bit_runtime/run/runfiles.sh"
+source "$bit_runtime/run/runner.sh"
 source "$bit_runtime/run/suite.sh"
 source "$bit_runtime/run/warm.sh"
 source "$bit_runtime/staging/inputs.sh"
@@ -53,9 +55,11 @@ die() {
 
 clean_up() {
   trap '' INT TERM HUP
-  capture_finish
-  cases_interrupt
+  # No step that fails may keep the others from running.
+  set +e
+  cases_interrupt "$signal"
   suite_report
+  if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune; fi
   if [[ $is_warm ]]; then
     warm_unlock
   else
@@ -64,7 +68,8 @@ clean_up() {
   fi
 }
 
-trap 'exit 130' INT
+signal=TERM
+trap 'signal=INT && exit 130' INT
 trap 'exit 143' TERM HUP
 
 # `state` is the folder for all that this test writes.
@@ -85,8 +90,9 @@ runfiles_enter
 release_detect
 settings_read_environment
 tuning_choose
-work_open
-downloads_offer
+# A scenario may build twice and compare, and `cache` has each download checked.
+if [[ $runner_edits ]] || ((${#cached_downloads[@]})); then release_ask; fi
+if [[ $is_suite || $is_warm || $BIT_SHARED_CACHE ]] || reset_is_likely; then cases_begin_reuse; else downloads_offer ''; fi
 registry_offer
 cases_set_environment
 if [[ $is_suite ]]; then suite_run "$@"; elif cases_are_skipped 0; then cases_report_skip; else cases_run 0 "$@"; fi

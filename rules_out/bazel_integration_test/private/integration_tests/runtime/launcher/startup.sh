@@ -70,7 +70,7 @@ _startup_choose_root() {
     if _startup_is_in_call --output_user_root ||
       { ! _startup_holds_this_test "$startup_folder" && mkdir -p "$startup_folder" 2>/dev/null && [[ -w $startup_folder ]]; }; then
       servers_note_folder "$startup_folder"
-      return
+      return 0
     fi
     _startup_explain "An rc file names the output root $rc_value, which is the outer Bazel's or cannot be written. The child got its own."
   fi

@@ -38,7 +38,7 @@ _junit_escape() {
   local LC_ALL=C amp='&' plain=$'\t\n\r -~'
   if ((${#1} > _junit_short)) || [[ $1 == *[^$plain]* ]]; then
     _junit_escaped=$(printf %s "$1" | junit_text)
-    return
+    return 0
   fi
   _junit_escaped=${1//&/"$amp"amp;}
   _junit_escaped=${_junit_escaped//</"$amp"lt;}

@@ -15,7 +15,7 @@ rc_split() {
   rc_line=()
   if [[ $1 != *[\\\'\"]* ]]; then
     read -r -a rc_line <<<"${1%%#*}"
-    return
+    return 0
   fi
   for ((index = 0; index < ${#1}; index++)); do
     character=${1:index:1}

@@ -3,9 +3,10 @@
 # Finds and stops the child's servers.
 # Needs: state, runfiles_dir.
 # Offers: servers_note_folder, servers_find, servers_bases, servers_workspace_of, servers_is_own, servers_is_running,
-#   servers_command_line_of, servers_stop_one, servers_stop.
+#   servers_read_pid, servers_pid, servers_command_line_of, servers_stop_one, servers_stop.
 
-servers_bases=()
+servers_bases=() servers_pid=''
+_servers_runfiles=''
 
 # Records an output base or root that the user chose.
 servers_note_folder() {
@@ -45,7 +46,10 @@ servers_workspace_of() {
 
 # Tells whether a real path lies among this test's files.
 servers_is_own() {
-  [[ $1 == "$state"/* || ($runfiles_dir && $1 == "$(cd -P "$runfiles_dir" && pwd)"/*) ]]
+  if [[ $1 == "$state"/* ]]; then return 0; fi
+  [[ $runfiles_dir ]] || return 1
+  [[ $_servers_runfiles ]] || _servers_runfiles=$(cd -P "$runfiles_dir" && pwd)
+  [[ $1 == "$_servers_runfiles"/* ]]
 }
 
 servers_command_line_of() {
@@ -58,8 +62,20 @@ servers_command_line_of() {
 
 # A pid file may be stale, and its number in use by another program.
 servers_is_running() {
-  local pid
-  pid=$(cat "$1/server/server.pid.txt" 2>/dev/null) && [[ $(servers_command_line_of "$pid") == *--output_base=*"/${1##*/} "* ]]
+  local word
+  servers_read_pid "$1" || return 1
+  if [[ ! -d /proc/self ]]; then
+    [[ $(servers_command_line_of "$servers_pid") == *--output_base=*"/${1##*/} "* ]] && return 0 || return 1
+  fi
+  while IFS= read -r -d '' word; do
+    if [[ $word == --output_base=*"/${1##*/}" ]]; then return 0; fi
+  done 2>/dev/null <"/proc/$servers_pid/cmdline"
+  return 1
+}
+
+servers_read_pid() {
+  servers_pid=''
+  read -r servers_pid 2>/dev/null <"$1/server/server.pid.txt" || [[ $servers_pid ]]
 }
 
 # A polite shutdown takes seconds, and saves nothing that a test needs.
@@ -67,9 +83,11 @@ servers_stop_one() {
   local tries
   for ((tries = 0; tries < 500; tries++)); do
     servers_is_running "$1" || break
-    kill -KILL "$(cat "$1/server/server.pid.txt" 2>/dev/null)" 2>/dev/null || true
+    kill -KILL "$servers_pid" 2>/dev/null || true
     sleep 0.01
   done
+  # On macOS, Bazel's client would kill whatever has that id next.
+  if [[ $servers_pid ]]; then rm -f "$1/server/server.pid.txt"; fi
 }
 
 servers_stop() {

@@ -3,7 +3,7 @@
 # Offers the child what was downloaded before, by the outer Bazel or by an earlier run, and sees that each download
 # served only URLs that are known to have it. Bazel's caches go by the checksum alone, so a wrong URL would pass.
 # Needs: files, release, work_folder, runfiles_dir, state; the settings that list downloads.
-# Offers: downloads_offer, downloads_review, downloads_restore, and the results
+# Offers: downloads_offer, downloads_review, downloads_restore, downloads_drop_unchecked, and the results
 #   downloads_cache, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
 #
 # The child's repository cache is private. An entry from `cache` is a folder with a link, one from an earlier run is a
@@ -16,18 +16,20 @@ downloads_doubt='' downloads_suspects=()
 
 _downloads_withheld=' ' _downloads_known=$'\n' _downloads_given=' '
 
+# downloads_offer IS_REUSED
 downloads_offer() {
   local LC_ALL=C index url
   [[ $release_major ]] || return 0
+  _downloads_known=$'\n' _downloads_given=' '
   if ((${#cached_downloads[@]})); then
     downloads_cache=always
-  elif [[ $work_folder || $explains_downloads || $is_suite || $is_warm ]]; then
+  elif [[ $1 || $explains_downloads ]]; then
     downloads_cache=unless_named
   fi
   for ((index = 1; index < ${#cached_downloads[@]}; index += 2)); do _downloads_given+="${cached_downloads[index]} "; done
   for ((index = 0; index < ${#known_urls[@]}; index += 2)); do
     url=${known_urls[index + 1]//[^!-~]/}
-    # As Bazel logs it.
+    # As `fetches_list` spells it.
     if [[ $url == file:///* ]]; then url=file:${url#file://}; fi
     _downloads_known+="${known_urls[index]} $url"$'\n'
   done
@@ -43,7 +45,7 @@ _downloads_renew() {
   files_remove "$state/cache" "$state/distdirs"
   mkdir -p "$state/cache/content_addressable"
   _downloads_link_given
-  if [[ $work_folder ]]; then
+  if [[ $work_folder && $release_logs_fetches ]]; then
     for algorithm in "$work_folder"/downloads/sha*; do
       mkdir -p "$state/cache/content_addressable/${algorithm##*/}"
       files_link "$state/cache/content_addressable/${algorithm##*/}" "$algorithm"/*
@@ -86,10 +88,10 @@ _downloads_link_given() {
 _downloads_is_known() {
   local url served entry=$state/cache/content_addressable/$1
   for url in "${@:2}"; do
-    if [[ $_downloads_known == *$'\n'"$1 $url"$'\n'* || $url == file:*/bit-registry/* ]]; then return; fi
+    if [[ $_downloads_known == *$'\n'"$1 $url"$'\n'* || $url == file:*/bit-registry/* ]]; then return 0; fi
   done
   # An edition's own template may hand over no URLs.
-  if [[ $_downloads_given == *" $1 "* ]]; then [[ $_downloads_known != *$'\n'"$1 "* ]] && return || return 1; fi
+  if [[ $_downloads_given == *" $1 "* ]]; then [[ $_downloads_known != *$'\n'"$1 "* ]] && return 0 || return 1; fi
   [[ -f $entry/served ]] || return 1
   # Which of a line's URLs answered is not known, so a request must have them all.
   while read -r -a served; do
@@ -106,10 +108,9 @@ _downloads_has_id() {
   digest=$(printf %s "$2" | "${program[@]}" 2>/dev/null) && [[ -f $state/cache/content_addressable/$1/id-${digest%% *} ]]
 }
 
-# downloads_review EVENTS OUTPUT: judges a run by the list of its fetches and the runner's output.
+# downloads_review EVENTS OUTPUT: judges a run so far by the list of its fetches and the runner's output.
 downloads_review() {
   local repository kind checksum urls list entry doubted=' ' asked=$'\n'
-  downloads_doubt='' downloads_suspects=()
   [[ $downloads_cache ]] || return 0
   while read -r repository _ kind checksum urls; do
     [[ $kind == download && $checksum != - ]] || continue
@@ -118,6 +119,8 @@ downloads_review() {
     if [[ $asked != *$'\n'"$checksum $urls"$'\n'* ]]; then asked+="$checksum $urls"$'\n'; fi
     [[ $_downloads_withheld != *" $checksum "* && (-L $entry || $_downloads_given == *" $checksum "*) ]] || continue
     if _downloads_is_known "$checksum" "${list[@]}" || grep -a -F -q -e "Error downloading [${list[0]}" "$2"; then continue; fi
+    # Bazel asks for a module's MODULE.bazel again, at the URL from which it has just resolved it.
+    if [[ $urls == */modules/"${repository%%[~+]*}"/*/MODULE.bazel && $repository != *[~+]*[~+]* ]]; then continue; fi
     if [[ -L $entry ]] && _downloads_has_id "$checksum" "$urls"; then continue; fi
     downloads_doubt="The child may have got ${list[0]} from a cache, though that URL was never seen to have its checksum."
     downloads_suspects+=("$repository")
@@ -159,7 +162,7 @@ _downloads_source_of() {
 # Moves the new entries to the store. Each arrives by one rename, so that tests can run side by side, or be killed.
 _downloads_store() {
   local folder entry checksum names start
-  [[ $work_folder ]] || return 0
+  [[ $work_folder && $release_logs_fetches ]] || return 0
   for folder in "$state"/cache/content_addressable/sha*; do
     names=()
     for entry in "$folder"/*; do
@@ -204,16 +207,18 @@ _downloads_note_urls() {
   [[ -f $state/cache/content_addressable/$1/served ]]
 }
 
-# Before the next case: offers again what was withheld, and drops the new entries that were not stored.
+# Before the next case: offers again what was withheld.
 downloads_restore() {
-  local entry doomed=()
   [[ $downloads_cache ]] || return 0
-  if [[ $_downloads_withheld != ' ' || $release_reuse == restart ]]; then
-    _downloads_renew
-    return
-  fi
+  if [[ $_downloads_withheld != ' ' || ! $release_cleans ]]; then _downloads_renew; else downloads_drop_unchecked; fi
+}
+
+# Drops the entries whose use would not be checked: new ones that were not stored, and withheld ones that came back.
+downloads_drop_unchecked() {
+  local entry checksum doomed=()
   for entry in "$state"/cache/content_addressable/*/*; do
-    if [[ ! -L $entry && $_downloads_given != *" ${entry#"$state/cache/content_addressable/"} "* ]]; then doomed+=("$entry"); fi
+    checksum=${entry#"$state/cache/content_addressable/"}
+    if [[ $_downloads_withheld == *" $checksum "* || (! -L $entry && $_downloads_given != *" $checksum "*) ]]; then doomed+=("$entry"); fi
   done
   files_remove "${doomed[@]}"
 }

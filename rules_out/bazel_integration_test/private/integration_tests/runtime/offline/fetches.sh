@@ -6,10 +6,10 @@
 
 # fetches_list LOG...: prints each different event as "REPOSITORY ORIGIN KIND [CHECKSUM URL...]".
 #   REPOSITORY  Its canonical name, or - for a module extension.
-#   ORIGIN      `bazel` for a rule that comes with Bazel, else `custom`.
+#   ORIGIN      `bazel` for Bazel's own HTTP rules, @NAME for code in that repository, else `custom`.
 #   KIND        `download`; `plain` for work on files that Bazel watches; `opaque` for anything else, such as a program.
 #   CHECKSUM    ALGORITHM/HEX, or - if there is none.
-# Spaces and bytes outside ASCII are dropped from all text.
+# Spaces and bytes outside ASCII are dropped from all text, and a file: URL has one slash, as before Bazel 9.1.
 fetches_list() {
   local log
   for log in "$@"; do
@@ -31,7 +31,7 @@ _fetches_program='
     } else {
       number += byte % 128 * scale
       scale *= 128
-      if (byte >= 128) return
+      if (byte >= 128) return 0
       end_number()
       number = 0
       scale = 1
@@ -45,7 +45,7 @@ _fetches_program='
     if (expects == "tag") {
       field = int(number / 8)
       expects = number % 8 == 2 ? "length" : "value"
-      return
+      return 0
     }
     if (expects == "length") {
       is_event = !kind && field > 2
@@ -59,7 +59,7 @@ _fetches_program='
     if (skipping) skipping = 0
     else if (!kind && field == 1) place = text
     else if (!kind) context = text
-    else if (field == 1) urls = urls " " text
+    else if (field == 1) { sub(/^file:\/\/\//, "file:/", text); urls = urls " " text }
     else if (field == 3) checksum = "sha256/" tolower(text)
     else if (field == kind + 1) checksum = from_integrity(text)
   }
@@ -78,7 +78,9 @@ _fetches_program='
 
   function end_event(    line) {
     line = (sub(/^repository@*/, "", context) && context ~ /^[-_.+~A-Za-z0-9]+$/ ? context : "-")
-    line = line (place ~ /bazel_tools\/+tools\/build_defs\/repo/ ? " bazel" : " custom")
+    if (place ~ /bazel_tools\/+tools\/build_defs\/repo[\/:]http\.bzl/) line = line " bazel"
+    else if (match(place, /\/external\/[^\/]+/)) line = line " @" substr(place, RSTART + 10, RLENGTH - 10)
+    else line = line " custom"
     if (kind == 4 || kind == 5) line = line " download " (checksum ~ /^[a-z0-9]+\/[0-9a-f]+$/ ? checksum : "-") urls
     else line = line (kind >= 6 && kind <= 15 && kind != 10 ? " plain" : " opaque")
     if (!seen[line]++) print line

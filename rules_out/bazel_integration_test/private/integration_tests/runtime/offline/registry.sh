@@ -40,7 +40,7 @@ registry_review() {
     grep -a -q -E 'bit-registry.*source\.json|source\.json.*bit-registry' "$1" || return 0
     registry_doubt='The offline registry lacks the source of a module version that the child selected.'
     registry_use=''
-    return
+    return 0
   fi
   url=$(LC_ALL=C sed -n -E 's/.*Error accessing registry ([^ ]*[^ :\/])\/?:.*/\1/p' "$1" | sed -n 1p)
   # A registry that no listed lockfile knows is a mistake, and must fail.

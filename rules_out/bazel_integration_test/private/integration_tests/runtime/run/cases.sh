@@ -2,11 +2,19 @@
 
 # Runs the runner in one workspace, and judges the result.
 # Needs: nearly every other library, each for one step.
-# Offers: cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
+# Offers: cases_begin_reuse, cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
 #   cases_skipped.
 
 cases_status=0 cases_skipped=''
-_cases_is_running=''
+_cases_is_reused='' _cases_workspace='' _cases_resets=0
+
+# Has what follows share its tools and dependencies with later cases, runs and tests.
+cases_begin_reuse() {
+  _cases_is_reused=yes
+  release_ask
+  work_open
+  downloads_offer yes
+}
 
 cases_set_environment() {
   local entry path=$PATH
@@ -32,7 +40,7 @@ cases_are_skipped() {
   for ((at = 0; at < ${#skips[@]}; at += 2)); do
     [[ ${skips[at]} == "$1" ]] || continue
     versions_can_decide "${skips[at + 1]}" || die "skip needs the version, and ${bazel##*/} does not answer --version as Bazel does."
-    if versions_hold "${skips[at + 1]}"; then return; fi
+    if versions_hold "${skips[at + 1]}"; then return 0; fi
   done
   return 1
 }
@@ -50,17 +58,19 @@ cases_report_skip() {
 cases_run() {
   local index=$1
   shift
+  _cases_workspace=${workspaces[index]}
   reuse_forget
-  _cases_attempt "$index" "$@"
+  _cases_attempt "$@"
   # What a cache or the offline registry did to a run shows only afterwards. Each attempt has less help than the last.
   while [[ $downloads_doubt || $registry_doubt ]]; do
     printf '\n%s\nThe run above does not count. Here it is again, without that guess.\n\n' "${downloads_doubt:-$registry_doubt}"
     reuse_forget - "${downloads_suspects[@]}"
     files_remove ${XML_OUTPUT_FILE:+"$XML_OUTPUT_FILE"} ${TEST_UNDECLARED_OUTPUTS_DIR:+"$TEST_UNDECLARED_OUTPUTS_DIR"/*}
-    _cases_attempt "$index" "$@"
+    downloads_drop_unchecked
+    _cases_attempt "$@"
   done
 
-  cases_status=$capture_status
+  cases_status=$runner_status
   if ((cases_status == 0)) && ! overrides_were_used; then _cases_fail_overrides; fi
   logs_save "$cases_status" || true
   if ((cases_status != 0)); then _cases_explain_failure "$index"; fi
@@ -71,38 +81,71 @@ cases_run() {
 }
 
 _cases_attempt() {
-  local workspace=${workspaces[$1]}
-  shift
-  files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks,runner,runner.pipe}
-  if [[ $registry_use ]]; then files_remove "${servers_bases[@]/%//command.log}"; fi
+  local logs=()
+  downloads_doubt='' downloads_suspects=() _cases_resets=0
+  files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks,runner,runner.pipe,lifeline}
+  if [[ $registry_use ]]; then _cases_empty_server_logs; fi
   mkdir "$TEST_TMPDIR"
-  staging_stage "$workspace"
-  reuse_check_registries "$workspace"
+  : >"$state/logs/events"
+  staging_stage "$_cases_workspace"
   overrides_extract
   settings_write
   connect_write_launcher
+  reset_offer
 
-  leftovers_begin_run
-  _cases_is_running=yes
-  BIT_RUN_ID=$leftovers_run_id capture_run "$state/logs/runner" '' "$runfiles_dir/$runner" "$@"
-  _cases_is_running=''
-  leftovers_end_processes
+  runner_run _cases_reset "$runfiles_dir/$runner" "$@"
 
   if [[ -f $state/logs/remarks ]]; then echo && sort -u "$state/logs/remarks"; fi
-  reuse_note_registries "$workspace"
-  fetches_list "$state"/logs/fetches.* >"$state/logs/events"
-  repositories_note_pinned "$state/logs/events"
-  downloads_review "$state/logs/events" "$state/logs/runner"
-  # The runner may have kept Bazel's errors to itself.
-  servers_find
-  if [[ $registry_use ]]; then cat "$state/logs/runner" "${servers_bases[@]/%//command.log}" >"$state/logs/errors" 2>/dev/null || true; fi
+  _cases_review
+  if [[ $registry_use ]]; then
+    # The runner may have kept Bazel's errors to itself.
+    logs=("${servers_bases[@]/%//java.log}")
+    { cat "$state/logs/runner" && grep -a -h -s -F -e 'Exit status was' /dev/null "${logs[@]}"; } >"$state/logs/errors" || true
+  fi
   registry_review "$state/logs/errors"
+}
+
+_cases_empty_server_logs() {
+  local base
+  servers_find
+  for base in "${servers_bases[@]}"; do
+    if [[ -f $base/java.log ]]; then : >"$base/java.log"; fi
+  done
+}
+
+# Looks at what the child has fetched since the last reset. `events` has all of the run.
+_cases_review() {
+  local line
+  servers_find
+  fetches_list "$state"/logs/fetches.* >"$state/logs/new_events"
+  while IFS= read -r line; do printf '%s\n' "$line"; done <"$state/logs/new_events" >>"$state/logs/events"
+  repositories_record "$state/logs/new_events"
+  downloads_review "$state/logs/new_events" "$state/logs/runner"
+  overrides_note_use
+}
+
+# _cases_reset ID NAME: does for BIT_RESET what happens between two cases, but leaves the runner its own files.
+_cases_reset() {
+  if [[ $BIT_STAGING_DIR != "$state" ]]; then
+    reset_answer "$1" "with isolate = False the workspace is the test's own runfiles, which cannot be put back. Remove that attribute."
+    return 0
+  fi
+  _cases_review
+  _cases_resets=$((_cases_resets + 1))
+  logs_name_folder "${2:-$_cases_resets}" "$_cases_resets"
+  logs_save 0 "$logs_folder" || true
+  reuse_forget -
+  files_remove "$state"/logs/fetches.*
+  if [[ $_cases_is_reused || $downloads_doubt ]]; then downloads_drop_unchecked; else cases_begin_reuse; fi
+  staging_stage "$_cases_workspace"
+  connect_write_launcher
+  reset_answer "$1"
 }
 
 # The runner's own report says that all went well.
 _cases_fail_overrides() {
   cases_status=1
-  if [[ $is_suite ]]; then return; fi
+  if [[ $is_suite ]]; then return 0; fi
   junit_case overrides 0 failed "the child never used an override" "$state/logs/runner"
   junit_write "$XML_OUTPUT_FILE" "$label"
 }
@@ -116,9 +159,12 @@ _cases_explain_failure() {
   printf 'To run it and then open a shell in its workspace:\n  bazel run %q -- --shell%s\n' "$label.warm" "$filter"
 }
 
-# On the way out after a signal, as at a timeout, when the logs are wanted most.
+# cases_interrupt SIGNAL: on the way out, as at a timeout, when the logs are wanted most.
 cases_interrupt() {
-  [[ $_cases_is_running ]] || return 0
-  leftovers_end_processes
-  logs_save 1 || true
+  runner_interrupt "$1" || return 0
+  logs_save 1
+  [[ $is_warm ]] || return 0
+  # The next run keeps what this one fetched.
+  _cases_review
+  if [[ $downloads_doubt ]]; then reuse_forget - "${downloads_suspects[@]}"; fi
 }

@@ -21,15 +21,13 @@ _leftovers_processes() {
   fi
 }
 
-# Ends what the runner left in the background, but for the servers.
+# Ends what the runner left in the background and outside its process group, but for the servers.
 leftovers_end_processes() {
   local base pid servers=' '
   [[ $leftovers_run_id && ($is_suite || $is_warm) ]] || return 0
   servers_find
   for base in "${servers_bases[@]}"; do
-    pid=''
-    read -r pid 2>/dev/null <"$base/server/server.pid.txt" || true
-    servers+="$pid "
+    if servers_read_pid "$base"; then servers+="$servers_pid "; fi
   done
   _leftovers_processes >"$state/logs/processes" || true
   while read -r pid; do

@@ -2,9 +2,18 @@
 
 # Keeps the child's logs among the test's undeclared outputs.
 # Needs: servers, settings; the setting is_suite.
-# Offers: logs_save.
+# Offers: logs_save, logs_name_folder, logs_folder.
 
-# logs_save STATUS: copies the inner tests' logs, and after a failure the server's.
+logs_folder=''
+
+# logs_name_folder NAME NUMBER: sets `logs_folder`. A name may be any text, and a folder's may not.
+logs_name_folder() {
+  local LC_ALL=C
+  logs_folder=${1//../up} logs_folder=${logs_folder//[[:cntrl:]]/_}
+  if ((${#logs_folder} > 200)); then logs_folder=${logs_folder//[^[:print:]]/_} && logs_folder=${logs_folder:0:200}-$2; fi
+}
+
+# logs_save STATUS [FOLDER]: copies the inner tests' logs, and after a failure the server's.
 logs_save() {
   local base target number=0
   [[ $TEST_UNDECLARED_OUTPUTS_DIR ]] || return 0
@@ -13,6 +22,7 @@ logs_save() {
     number=$((number + 1))
     target=$TEST_UNDECLARED_OUTPUTS_DIR
     if [[ ! $is_suite ]]; then target+=/child; fi
+    target+=${2:+/$2}
     if ((number > 1)); then target+=/server$number; fi
     _logs_of_tests "$base" "$target/testlogs"
     if (($1 != 0)); then _logs_of_server "$base" "$target/server"; fi

@@ -43,7 +43,7 @@ warm_read_arguments() {
       --help)
         _warm_usage
         # A scenario takes no arguments. Any other runner may have a help of its own.
-        if [[ $runner_edits ]]; then exit; fi
+        if [[ $runner_edits ]]; then exit 0; fi
         warm_arguments+=("$argument")
         ;;
       --incremental) warm_is_incremental=yes ;;
@@ -61,7 +61,8 @@ warm_lock() {
   local holder announced=''
   until ln -s "$$" "$state/lock" 2>/dev/null; do
     if ! holder=$(readlink "$state/lock"); then
-      [[ -w $state ]] || die "cannot write in $state"
+      # A run with --stop removes the folder.
+      { mkdir -p "$state" && [[ -w $state ]]; } || die "cannot write in $state"
     elif [[ $(servers_command_line_of "$holder") != *.warm* ]]; then
       # The holder was killed. The runs that wait look again one at a time, or one could remove another's new lock.
       if mkdir "$state/lock.clearing" 2>/dev/null; then
@@ -78,18 +79,28 @@ warm_lock() {
 
 warm_unlock() {
   rm -f "$state/lock"
+  if [[ $_warm_stops ]]; then rmdir "$state" 2>/dev/null; fi
+}
+
+_warm_stop() {
+  local entry message="$label had no server."
+  servers_find
+  for entry in "${servers_bases[@]}"; do
+    if servers_is_running "$entry"; then message="Stopped the server of $label."; fi
+  done
+  servers_stop
+  for entry in "$state"/*; do
+    if [[ $entry != "$state"/lock* ]]; then files_remove "$entry"; fi
+  done
+  echo "$message"
 }
 
 # Gives the runner what `bazel test` would, and not the rest of the user's environment. With --stop it ends the run.
 warm_begin() {
   local name kept=(PATH TERM USER BIT_SHARED_CACHE BIT_BAZEL_FLAGS "${inherited_names[@]}")
   if [[ $_warm_stops ]]; then
-    servers_stop
-    for name in "$state"/*; do
-      if [[ $name != "$state"/lock* ]]; then files_remove "$name"; fi
-    done
-    echo "Stopped the server of $label."
-    exit
+    _warm_stop
+    exit 0
   fi
 
   environment_keep_only "${kept[@]}"
@@ -107,6 +118,7 @@ warm_begin() {
   if [[ $_warm_goldens_root ]]; then export BIT_UPDATE_GOLDENS_IN=$_warm_goldens_root; fi
   files_remove "$state"/{bin,install,logs,outputs,probe,registry,runfiles}
   mkdir "$state/outputs"
+  if [[ -f $state/pins/now ]]; then mv "$state/pins/now" "$state/pins/earlier"; fi
 }
 
 # warm_end STATUS SKIPPED
@@ -116,6 +128,7 @@ warm_end() {
   echo "$verdict: $label${warm_is_incremental:+ (incremental: Bazel chose what to run again, so a cold run may differ)}"
   [[ $_warm_opens_shell && $BIT_WORKSPACE_DIR ]] || return 0
   printf "\nThis shell is in %s, and its bazel is the test's. The files stay until the next run.\n" "$BIT_WORKSPACE_DIR"
+  unset BIT_RESET
   trap : INT
   (cd "$BIT_WORKSPACE_DIR" && environment_exec env 'PS1=child \W$ ' bash --norc) || true
 }

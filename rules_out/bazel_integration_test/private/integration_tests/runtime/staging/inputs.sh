@@ -34,7 +34,7 @@ _inputs_is_in_other_case() {
   local folder=$1
   while [[ $folder == */* ]]; do
     folder=${folder%/*}
-    if [[ $others == *$'\n'"$folder"$'\n'* ]]; then return; fi
+    if [[ $others == *$'\n'"$folder"$'\n'* ]]; then return 0; fi
   done
   return 1
 }

@@ -2,14 +2,17 @@
 
 # Hands the child archives in place of modules and repositories, and checks that it used them.
 # Needs: archives, files, release, servers, die, runfiles_dir, state; the settings bazel, overrides and label.
-# Offers: overrides_extract, overrides_flags, overrides_were_used.
+# Offers: overrides_extract, overrides_flags, overrides_note_use, overrides_were_used.
 
 overrides_flags=()
+
+# The indexes of those that were used. Empty until an output base has been seen.
+_overrides_used=''
 
 # Sets `overrides_flags`. The folder is new each time, so that a reused server shows whether it used this one.
 overrides_extract() {
   local index root folder
-  overrides_flags=()
+  overrides_flags=() _overrides_used=''
   ((${#overrides[@]})) || return 0
   [[ $release_major ]] || die "overrides need a Bazel, and ${bazel##*/} does not answer --version as Bazel does."
   files_remove "$state"/overrides.* "$state/expunged"
@@ -23,26 +26,30 @@ overrides_extract() {
   done
 }
 
+# Runs before each reset too, which may delete the output base.
+overrides_note_use() {
+  local index base repository
+  for index in "${!overrides_flags[@]}"; do
+    for base in "${servers_bases[@]}"; do
+      _overrides_used+=' '
+      for repository in "$base"/external/*; do
+        if [[ $repository -ef ${overrides_flags[index]#*=*=} ]]; then _overrides_used+="$index "; fi
+      done
+    done
+  done
+}
+
 # Bazel ignores the override of a repository that the child lacks, and a --config can displace any. The sources would
 # then be tested instead of the archive. Where the output base is gone, this cannot tell.
 overrides_were_used() {
-  local flag name base repository is_used status=0
-  [[ ${#overrides_flags[@]} != 0 && ! -e $state/expunged ]] || return 0
-  servers_find
-  ((${#servers_bases[@]})) || return 0
-  for flag in "${overrides_flags[@]}"; do
-    flag=${flag#*=} is_used=''
-    name=${flag%%=*}
-    for base in "${servers_bases[@]}"; do
-      for repository in "$base"/external/*; do
-        if [[ $repository -ef ${flag#*=} ]]; then is_used=yes; fi
-      done
-    done
-    if [[ ! $is_used ]]; then
-      printf '\n%s: the child never used the override of %s, so its archive was not tested.\n' "$label" "$name"
-      printf 'Correct the name, or remove the override. A module goes in override_modules.\n'
-      status=1
-    fi
+  local index name status=0
+  [[ $_overrides_used && ! -e $state/expunged ]] || return 0
+  for index in "${!overrides_flags[@]}"; do
+    [[ $_overrides_used != *" $index "* ]] || continue
+    name=${overrides_flags[index]#*=}
+    printf '\n%s: the child never used the override of %s, so its archive was not tested.\n' "$label" "${name%%=*}"
+    printf 'Correct the name, or remove the override. A module goes in override_modules.\n'
+    status=1
   done
   return "$status"
 }

@@ -37,9 +37,10 @@ _actions_mend_encoding() {
   done
 }
 
-# Prints the events of one kind. Bazel's JSON escapes a few of the characters that a label may have.
+# Prints the events of one kind. Bazel's JSON escapes a few of the characters that a label may have. Bazel 9 publishes
+# the runfiles tree of an executable in every build, though nothing was done.
 _actions_events() {
-  LC_ALL=C sed -n -e "/^{\"id\":{\"$1\":/!d" -e 's/\\u003d/=/g; s/\\u003c/</g; s/\\u003e/>/g; s/\\u0026/\&/g' \
+  LC_ALL=C sed -n -e "/^{\"id\":{\"$1\":/!d" -e '/"type":"RunfilesTree"/d' -e 's/\\u003d/=/g; s/\\u003c/</g; s/\\u003e/>/g; s/\\u0026/\&/g' \
     -e "s/\\\\u0027/'/g" -e p "$steps_logs/events.json" 2>/dev/null | _actions_mend_encoding || true
 }
 
@@ -72,16 +73,16 @@ _actions_were_done() {
   local root output outputs options
   if ((capture_status == 1)); then
     _actions_events targetCompleted | grep -a -F -e '"success":true' | LC_ALL=C sed -E 's/^[^}]*"label":"@*([^"]*)".*/\1/' | grep -a -F -x -e "$1" >/dev/null
-    return
+    return $?
   fi
   # With a cache, Bazel may leave an output there.
   options=$(_actions_events optionsParsed)
-  if [[ $options =~ \"--(remote_cache|remote_executor|disk_cache)=[^\"] && $options != *--remote_download_outputs=all* ]]; then return; fi
+  if [[ $options =~ \"--(remote_cache|remote_executor|disk_cache)=[^\"] && $options != *--remote_download_outputs=all* ]]; then return 0; fi
   root=$(_actions_events workspace | LC_ALL=C sed -n -E 's/.*"localExecRoot":"([^"]*)".*/\1/p')
   while IFS=, read -r -a outputs; do
     for output in "${outputs[@]}"; do
       output=${output# }
-      if [[ -e $root/${output% (TreeArtifact)} || $output == *\\* ]]; then return; fi
+      if [[ -e $root/${output% (TreeArtifact)} || $output == *\\* ]]; then return 0; fi
     done
   done < <(LC_ALL=C sed -n -E 's/^  Outputs: \[(.*)\]$/\1/p' "$steps_logs/actions" | _actions_mend_encoding)
   [[ ! $root ]]

@@ -31,7 +31,7 @@ _expect_fail() {
 
 expect_contains() {
   local other=''
-  if _expect_has "$1" "$2"; then return; fi
+  if _expect_has "$1" "$2"; then return 0; fi
   case $1 in stdout) other=stderr ;; stderr) other=stdout ;; esac
   if [[ $other ]] && _expect_has "$other" "$2"; then _expect_fail "$1" "to contain '$2'" "it does not, but $other does"; fi
   _expect_fail "$1" "to contain '$2'" "it does not"

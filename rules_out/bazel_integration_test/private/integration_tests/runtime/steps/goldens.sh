@@ -41,11 +41,11 @@ goldens_compare() {
     mv "$steps_logs/stable" "$steps_logs/file"
   fi
   if [[ $BIT_UPDATE_GOLDENS_IN && $source ]]; then _goldens_require_one_content "$1"; fi
-  if cmp -s "$golden" "$steps_logs/file"; then return; fi
+  if cmp -s "$golden" "$steps_logs/file"; then return 0; fi
   if [[ $BIT_UPDATE_GOLDENS_IN && $source ]]; then
     cat "$steps_logs/file" >"$BIT_UPDATE_GOLDENS_IN/$source"
     echo "Updated $source"
-    return
+    return 0
   fi
   details=$(diff -u -L "${source:-golden}" -L "$expect_path" "$golden" "$steps_logs/file" | head -n 200) || true
   if cmp -s <(LC_ALL=C tr -d '\r' <"$golden") <(LC_ALL=C tr -d '\r' <"$steps_logs/file"); then
