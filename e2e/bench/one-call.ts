@@ -36,7 +36,9 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
       ...below("project", { "MODULE.bazel": 'module(name = "my_rules")', BUILD: "", "defs.bzl": CHILD_RULES }),
       ...Object.assign(
         {},
-        ...range(20).map((index) => below(`project/w${index}`, { ...rc, "MODULE.bazel": module, BUILD: target(index) })),
+        ...range(20).map((index) =>
+          below(`project/w${index}`, { ...rc, "MODULE.bazel": module, BUILD: target(index) }),
+        ),
       ),
     }),
   );

@@ -32,9 +32,10 @@ const FORBIDDEN: [string, RegExp][] = [
   ["GNU head", command("head", "-[nc] -\\d+")],
 ];
 
+/** A line that has a way for each system says so in a comment that starts with `portable:`. */
 export function portabilityProblems(file: string, script: string): string[] {
   return script.split("\n").flatMap((line, index) => {
-    const found = /^\s*#/.test(line) ? [] : FORBIDDEN.filter(([, pattern]) => pattern.test(line));
+    const found = /^\s*#|# portable: \w/.test(line) ? [] : FORBIDDEN.filter(([, pattern]) => pattern.test(line));
     return found.map(([what]) => `${file}:${index + 1}: not portable (${what}): ${line.trim()}`);
   });
 }

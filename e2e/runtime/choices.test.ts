@@ -61,6 +61,7 @@ it("fetches_list reads each kind of event, and skips long ones", async () => {
     ),
     event(http, "repository @@a~", 6, field(2, "x".repeat(70_000))),
     event(http, "repository @@a~", 7),
+    event("<builtin>", "repository @@a~", 7),
     event("/w/r.bzl:1:2", "repository @b", 4, field(1, "https://x/b"), [32, 1], field(5, integrity("b"))),
     event("/w/r.bzl:1:2", "repository @b", 3, field(2, "cat")),
     event("/w/r.bzl:1:2", "module extension e in @@//:r.bzl", 4, field(1, "https://x/c")),
@@ -72,6 +73,7 @@ it("fetches_list reads each kind of event, and skips long ones", async () => {
   expect((await inBash(["offline/fetches"], "fetches_list empty log", [], { cwd })).split("\n")).toEqual([
     `a~ bazel download sha256/${sha256("a")} https://x/ab https://y/`,
     "a~ bazel plain",
+    "a~ - plain",
     `b custom download sha256/${sha256("b")} https://x/b`,
     "b custom opaque",
     "- custom download - https://x/c",

@@ -86,7 +86,17 @@ beforeAll(async () => {
     wrong_registry: [project(MODULE, "typo"), locked, BUILD],
     unlocked: [project(MODULE), {}, BUILD],
     outgrown: [project(MODULE + dep("gone")), locked, `${BUILD} --allow_yanked_versions=all`],
-    silent_runner: [project(MODULE + dep("gone")), locked, `${BUILD} --allow_yanked_versions=all 2>/dev/null`],
+    // Bazel 9 writes no command.log.
+    silent_runner: [
+      project(MODULE + dep("gone")),
+      locked,
+      `trap 'rm -f "$BIT_STAGING_DIR"/output/*/command.log' EXIT\n${BUILD} --allow_yanked_versions=all 2>/dev/null`,
+    ],
+    other_format: [
+      project(MODULE),
+      { "MODULE.bazel.lock": locked["MODULE.bazel.lock"].replace(/(?<="lockFileVersion": )\d+/, "11") },
+      BUILD,
+    ],
     output_name: [project(withFile(`${server.url}/data-2.0.tar.gz`)), locked, "bazel build @file//file"],
     file_url: [project(withFile(`file://${onDisk}`)), locked, "bazel build @file//file"],
     known_url: [project(withData("/data-1.0.tar.gz")), locked, "bazel build @data//:f"],
@@ -179,6 +189,11 @@ it.each(["unlocked", "outgrown", "silent_runner", "no_rc"])(
     expect(logOf("offline", name, "passed")).toContain(FALLBACK);
   },
 );
+
+it("takes a lockfile of another Bazel's format for none, without a repeat", () => {
+  expect(logOf("offline", "other_format", "passed")).toContain(FALLBACK);
+  expect(logOf("offline", "other_format", "passed")).not.toContain("does not count");
+});
 
 it("serves a download only for a URL that is known to have it", () => {
   for (const name of ["known_url", "file_url"])

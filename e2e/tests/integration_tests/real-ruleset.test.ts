@@ -18,6 +18,11 @@ const sdkRequests = () => server.requests.filter((path) => path.includes("/sdk-"
 const sdk = { url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) };
 const cache = join(toolbox.scratch, "shared cache");
 const SHARING = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
+const moduleRequests = () => server.requests.filter((path) => /(MODULE\.bazel|source\.json)$/.test(path));
+const storedActions = () =>
+  readdirSync(join(cache, "actions"), { recursive: true })
+    .filter((path) => /[0-9a-f]{64}$/.test(path))
+    .sort();
 const warm = (...args) => workspace.bazel("run", "//:one.warm", "--", ...args);
 
 const COMMON = 'bazel_version = "new", source_tree = "@sources"';
@@ -33,12 +38,27 @@ beforeAll(() => {
         [commands(name, ["test //..."], workspace_path = "examples/" + name, ${COMMON}) for name in ["one", "two"]]
         bazel_integration_suite(name = "suite", test_runner = ":one_runner", workspace_paths = ["examples/three", "examples/four"], ${COMMON})
         check("killed", workspace_path = "examples/one", ${COMMON})
+        check("resets", workspace_path = "examples/one", ${COMMON})
       `),
       "killed.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         bazel build //... &
         until [[ $(find "$BIT_SHARED_CACHE/actions" -type f 2>/dev/null) ]]; do sleep 0.05; done
-        kill -KILL "$PPID"
+        kill -KILL $(ps -o ppid= -p "$PPID")
+        sleep 60
+      `),
+      "resets.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        echo "server $(bazel info server_pid)"
+        bazel test //...
+        echo other >in.txt && touch litter ../litter "$TEST_TMPDIR/mine"
+        if bazel test //...; then exit 1; fi
+        echo "common --no_such_flag" >>.bazelrc
+        env -i "$BIT_RESET" "first test"
+        [[ ! -e litter && ! -e ../litter && ! -e bazel-bin && -e $TEST_TMPDIR/mine ]]
+        echo "after the reset"
+        bazel test //...
+        echo "server $(bazel info server_pid)"
       `),
       ...below("project", realRuleset(sdk, 2, server.bazelrc)),
     }),
@@ -71,17 +91,32 @@ it("does not satisfy a wrong URL from BIT_SHARED_CACHE", async () => {
   workspace.write({ "project/extensions.bzl": sdkExtension(sdk) });
 });
 
-it("compiles the tool and downloads the SDK once in a suite", async () => {
+it("compiles the tool, downloads the SDK and asks the registry once in a suite, and once across BIT_RESET", async () => {
   server.requests.length = 0;
-  const { xml, log } = (await workspace.test("//:suite"))("suite");
+  const outcome = await workspace.test("//:suite", "//:resets");
+  const { xml, log } = outcome("suite");
   expect(junitCases(xml), log).toEqual(["examples/three: passed", "examples/four: passed"]);
   expect(log.split("##### examples/four")[1]).toMatch(TOOL_CAME_FROM_THE_CACHE);
-  expect(sdkRequests()).toHaveLength(1);
+
+  const resets = passed(outcome("resets"));
+  expect(resets.split("after the reset")[1]).toMatch(TOOL_CAME_FROM_THE_CACHE);
+  expect(resets.split("after the reset")[1]).toContain("Executed 1 out of 1 test");
+  expect(new Set(resets.match(/^server \d+/gm)).size).toBe(1);
+  expect(readdirSync(workspace.path("bazel-testlogs/resets/test.outputs/child")).sort()).toEqual([
+    "first test",
+    "testlogs",
+  ]);
+  expect(sdkRequests()).toHaveLength(2);
+  expect(moduleRequests()).toHaveLength(2 * new Set(moduleRequests()).size);
 });
 
 it("runs the child's tests on every .warm run, unless it is --incremental, which says so last", async () => {
   await succeeds(workspace.bazel("run", SHARING[0], "//:one.warm"));
+  const stored = storedActions();
+  server.requests.length = 0;
   const again = await succeeds(workspace.bazel("run", SHARING[0], "//:one.warm"));
+  expect(moduleRequests()).toEqual([]);
+  expect(storedActions()).toEqual(stored);
   expect(again.stdout).toMatch(TOOL_CAME_FROM_THE_CACHE);
   expect(again.stdout).toMatch(/Executed 1 out of 1 test[\s\S]*\nPASSED: \/\/:one\n$/);
 
@@ -90,4 +125,11 @@ it("runs the child's tests on every .warm run, unless it is --incremental, which
   );
   workspace.write({ "project/examples/one/in.txt": "other\n" });
   expect(await fails(warm("--incremental"))).toContain("FAILED: //:one (incremental: ");
+});
+
+it("fails a .warm run once a version has been yanked", async () => {
+  workspace.write(below("project", realRuleset(sdk, 2, server.bazelrc)));
+  await succeeds(warm());
+  server.files["/registry/modules/rules_license/metadata.json"] = '{"yanked_versions": {"1.0.0": "it eats files"}}';
+  expect(await fails(warm())).toContain("it eats files");
 });

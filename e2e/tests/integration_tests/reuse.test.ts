@@ -74,7 +74,11 @@ function family(suite, cases) {
       `,
       },
     );
-  const files = { "MODULE.bazel": 'module(name = "parent")', BUILD: 'load(":defs.bzl", "dice")\ndice(name = "dependency")', "defs.bzl": RULES };
+  const files = {
+    "MODULE.bazel": 'module(name = "parent")',
+    BUILD: 'load(":defs.bzl", "dice")\ndice(name = "dependency")',
+    "defs.bzl": RULES,
+  };
   return below(`project/${suite}`, Object.assign(files, ...cases.map(example)));
 }
 
@@ -151,7 +155,9 @@ const requests = (suite) =>
 
 /** How often each of these ran in the first two cases. */
 const runs = (suite) =>
-  Object.fromEntries(["tool", "dependency", "action", "test", "server"].map((what) => [what, distinct(suite, `${what} \\d`)]));
+  Object.fromEntries(
+    ["tool", "dependency", "action", "test", "server"].map((what) => [what, distinct(suite, `${what} \\d`)]),
+  );
 
 describe.each(["shared", "later"])("a suite that shares its work: %s", (suite) => {
   it("builds tools and dependencies once and shows their output each time, but always runs its own actions and tests", () => {
@@ -173,7 +179,10 @@ describe.each(["shared", "later"])("a suite that shares its work: %s", (suite) =
 });
 
 it("gives Bazel 7.7 and 9.2 the same commands, but for the repo contents cache", () => {
-  const received = (suite) => outcome(suite).log.match(/^received: .*/gm).map((line) => line.replace(/=\S+/g, ""));
+  const received = (suite) =>
+    outcome(suite)
+      .log.match(/^received: .*/gm)
+      .map((line) => line.replace(/=\S+/g, ""));
   expect(received("later").map((line) => line.replace(" --repo_contents_cache=", ""))).toEqual(received("shared"));
   expect(received("shared").filter((line) => line.endsWith(" clean"))).toHaveLength(1);
   expect(outcome("later").log).toContain("posing Bazel dropped --repo_contents_cache=");

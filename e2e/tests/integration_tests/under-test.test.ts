@@ -17,8 +17,12 @@ afterAll(() => server.close());
 
 const DOWNLOAD = `rctx.download_and_extract("${server.url}/sdk.tar.gz", sha256 = "${sha256(sdk)}")`;
 const rule = (...lines) => `def _impl(rctx):\n    ${lines.join("\n    ")}\n\nmake = repository_rule(_impl)\n`;
-const making = (...lines) => ({ "MODULE.bazel": `${ARCHIVED}use_repo_rule("//:make.bzl", "make")(name = "made")`, "make.bzl": rule(...lines) });
-const ARCHIVED = 'bazel_dep(name = "archived")\nuse_repo(use_extension("@archived//:make.bzl", "extension"), "reads")\n';
+const making = (...lines) => ({
+  "MODULE.bazel": `${ARCHIVED}use_repo_rule("//:make.bzl", "make")(name = "made")`,
+  "make.bzl": rule(...lines),
+});
+const ARCHIVED =
+  'bazel_dep(name = "archived")\nuse_repo(use_extension("@archived//:make.bzl", "extension"), "reads")\n';
 const archived = await tarGz({
   "MODULE.bazel": 'module(name = "archived")',
   BUILD: "",
@@ -35,7 +39,10 @@ const stamping = (flags) => ({
   build: 'genrule(name = "x", outs = ["o"], cmd = "echo $$RANDOM$$RANDOM >$@")',
   run: `bazel build //:x ${flags}\nfirst=$(<bazel-bin/o)\nbazel clean\nbazel build //:x ${flags}\n[[ $(<bazel-bin/o) == "$first" ]]`,
 });
-const warning = { files: making('print("deprecated")', DOWNLOAD), run: "bazel query @made//:all 2>&1 | grep deprecated" };
+const warning = {
+  files: making('print("deprecated")', DOWNLOAD),
+  run: "bazel query @made//:all 2>&1 | grep deprecated",
+};
 const reading = (value) => ({
   build: 'genrule(name = "x", srcs = ["@reads//:value"], outs = ["o"], cmd = "cp $< $@")',
   run: `VALUE=${value} bazel build //:x\ngrep ${value} bazel-bin/o`,
@@ -45,7 +52,10 @@ const peeking = (files) => ({
   run: "bazel query @made//:all",
 });
 const UNCHECKED = "build --noexperimental_check_external_repository_files --noexperimental_check_output_files\n";
-const unchecked = (build) => ({ files: { ...making(`rctx.file("BUILD", "${build}")`), ".bazelrc": UNCHECKED }, run: "bazel build @made//:all" });
+const unchecked = (build) => ({
+  files: { ...making(`rctx.file("BUILD", "${build}")`), ".bazelrc": UNCHECKED },
+  run: "bazel build @made//:all",
+});
 
 const PAIRS = {
   "a tool that is broken only as a worker": [copying("local", "a", "echo"), copying("worker", "a", "echo"), "failed"],
@@ -54,12 +64,20 @@ const PAIRS = {
     copying("worker", "two", 'printf %s "$first"'),
     "passed",
   ],
-  "an action after a clean, unless the child has its own disk cache": [stamping('"--disk_cache=$TEST_TMPDIR/own"'), stamping(""), "failed"],
+  "an action after a clean, unless the child has its own disk cache": [
+    stamping('"--disk_cache=$TEST_TMPDIR/own"'),
+    stamping(""),
+    "failed",
+  ],
   "a rule that warns before a pinned download": [warning, warning, "passed"],
   "a rule of an override archive that reads the environment": [reading("one"), reading("two"), "passed"],
   "a rule that looks at a file unwatched": [peeking({}), peeking({ forbidden: "" }), "failed"],
   "a broken repository that Bazel is told not to check": [unchecked(""), unchecked("broken("), "failed"],
-  "a slow rule": [{ files: making('rctx.execute(["sleep", "3"])', DOWNLOAD), run: "bazel query @made//:all" }, { run: "bazel query //:all" }, "passed"],
+  "a slow rule": [
+    { files: making('rctx.execute(["sleep", "3"])', DOWNLOAD), run: "bazel query @made//:all" },
+    { run: "bazel query //:all" },
+    "passed",
+  ],
 };
 const cases = Object.values(PAIRS).flatMap((pair) => pair.slice(0, 2));
 const names = cases.map((_, index) => `case${index}`);
@@ -67,7 +85,12 @@ let outcome;
 
 beforeAll(async () => {
   const workspaces = cases.map(({ build = "", files, run }, index) =>
-    child(names[index], build, { "WORKSPACE.bzlmod": "", "MODULE.bazel": ARCHIVED, "run.sh": script(dedent(run)), ...files }),
+    child(names[index], build, {
+      "WORKSPACE.bzlmod": "",
+      "MODULE.bazel": ARCHIVED,
+      "run.sh": script(dedent(run)),
+      ...files,
+    }),
   );
   workspace.reset(
     withSourceTree(toolbox, {
@@ -100,6 +123,8 @@ it("does so on one server, with one download, and repeats no run", () => {
 });
 
 it("names keep_repositories for the one rule that took seconds", () => {
-  expect(outcome.log.match(/^Fetching @.*/gm)).toEqual([expect.stringMatching(/@made took \d+ s.*add "made" to keep_repositories/)]);
+  expect(outcome.log.match(/^Fetching @.*/gm)).toEqual([
+    expect.stringMatching(/@made took \d+ s.*add "made" to keep_repositories/),
+  ]);
   expect(caseLog(outcome, names.at(-1))).toContain("keep_repositories");
 });

@@ -9,6 +9,7 @@ import { below, emptyFolder, sha256 } from "../../harness/files.js";
 import { buildFile, child, MODULE, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, processesWith, run, start, succeeds, until } from "../../harness/process.js";
+import { workerFiles } from "../../harness/worker.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -114,6 +115,8 @@ describe("over a seeded sequence of edits", async () => {
   afterAll(() => server.close());
   const prints = (word) => `#include <stdio.h>\nint main() { return puts("${word}") < 0; }\n`;
 
+  const WORKERS = "import %workspace%/env.bazelrc\nbuild --strategy=Copy=worker";
+
   /** Each part of the project has a sound state, 0, and others, of which some break the build. null deletes the file. */
   const PARTS = [
     ["defs.bzl", 'WORD = "good"', 'WORD = "evil"', 'WORD = "good"  # fine', "WORD = (", null],
@@ -122,6 +125,9 @@ describe("over a seeded sequence of edits", async () => {
     ["child/outputs.bzl", 'NAME = "out"', 'NAME = "renamed"'],
     ["child/unwatched.txt", "good", "evil"],
     ["child/tool.sh", "#!/bin/sh\n", "# not executable\n"],
+    ["child/.bazelrc", `${WORKERS} --strategy_regexp=picky=local`, WORKERS],
+    ["child/env.bazelrc", "", "common --repo_env=WORD=evil"],
+    ["leaves/extra.txt", null, "evil"],
     ["tool.c", prints("good"), prints("evil"), "no C"],
     ["sdk_url.bzl", `URL = "${server.url}/sdk-1.0.tar.gz"`, `URL = "${server.url}/sdk-2.0.tar.gz"`],
     ["sdk_sha256.bzl", `SHA256 = "${sha256(sdk)}"`, `SHA256 = "${sha256("other")}"`],
@@ -129,13 +135,28 @@ describe("over a seeded sequence of edits", async () => {
   const PROJECT = {
     "MODULE.bazel": 'module(name = "parent")\nuse_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")',
     "BUILD.bazel": `
+      load(":folder.bzl", "folder")
       cc_binary(name = "tool", srcs = ["tool.c"])
       genrule(name = "words", srcs = ["@sdk//:word"], outs = ["words.txt"], tools = [":tool"], cmd = "$(location :tool) | cat - $< >$@", visibility = ["//visibility:public"])
+      folder(name = "folder", srcs = glob(["leaves/*"]), visibility = ["//visibility:public"])
+    `,
+    "leaves/leaf.txt": "good",
+    "folder.bzl": `
+      def _impl(ctx):
+          out = ctx.actions.declare_directory("folder")
+          ctx.actions.run_shell(inputs = ctx.files.srcs, outputs = [out], command = "cp $@ " + out.path, arguments = [file.path for file in ctx.files.srcs])
+          return [DefaultInfo(files = depset([out]))]
+      folder = rule(_impl, attrs = {"srcs": attr.label_list(allow_files = True)})
     `,
     "sdk.bzl": `
       load(":sdk_sha256.bzl", "SHA256")
       load(":sdk_url.bzl", "URL")
-      download = repository_rule(lambda rctx: rctx.download_and_extract(URL, sha256 = SHA256) and None)
+      def _impl(rctx):
+          print("fetching the SDK")
+          rctx.download_and_extract(URL, sha256 = SHA256)
+          if "WORD" in rctx.os.environ:
+              rctx.file("word", rctx.os.environ["WORD"])
+      download = repository_rule(_impl)
       sdk = module_extension(lambda _: download(name = "sdk"))
     `,
     ...child(
@@ -143,13 +164,20 @@ describe("over a seeded sequence of edits", async () => {
       `
       load("@parent//:defs.bzl", "WORD")
       load(":outputs.bzl", "NAME")
+      load(":copy.bzl", "copy")
       text(name = NAME, content = WORD)
-      script_test(name = "t", data = ["data.txt", "tool.sh", "@peeked//:copy", "@parent//:words"], code = "test -x tool.sh && ! grep -r evil ../parent?/words.txt data.txt ../*peeked/copy && test -f data.txt")
+      [copy(name = name, src = name + ".txt") for name in ["data", "picky"]]
+      genrule(name = "counted", srcs = ["picky.txt"], outs = ["o"], cmd = "touch $@; printf ran >>$$(dirname $$(readlink $<))/ran", tags = ["no-sandbox"])
+      script_test(name = "t", data = ["data", "picky", "tool.sh", "@peeked//:copy", "@parent//:folder", "@parent//:words"],
+          code = "test -x tool.sh && ! cat ../parent?/words.txt ../parent?/folder/* data.copy picky.copy ../*peeked/copy | grep evil")
       `,
       {
         "MODULE.bazel":
           'bazel_dep(name = "parent")\nlocal_path_override(module_name = "parent", path = "..")\nuse_repo_rule("//:peek.bzl", "peek")(name = "peeked")',
         "WORKSPACE.bzlmod": "",
+        // As a worker the tool is broken for one input, and remembers its first.
+        ...workerFiles('if [[ $input == picky.txt ]]; then echo evil; else echo "$first"; fi'),
+        "picky.txt": "good",
         "peek.bzl": `
           def _impl(rctx):
               rctx.execute(["cp", rctx.workspace_root.get_child("unwatched.txt"), "copy"])
@@ -187,7 +215,13 @@ describe("over a seeded sequence of edits", async () => {
     const firstLike = states.map((state) => states.findIndex((other) => other.join() === state.join()));
     declare(
       `
-      scenario_test_runner(name = "runner", steps = [step.bazel("test //..."), step.file("bazel-bin/out.txt", contains = ["good"])])
+      scenario_test_runner(name = "runner", steps = [
+          step.bazel("test //...", stderr_contains = ["fetching the SDK"]),
+          step.file("bazel-bin/out.txt", contains = ["good"]),
+          step.bazel("clean"),
+          step.bazel("build //:counted"),
+          step.file("ran", contains = ["ranran"]),
+      ])
       [bazel_integration_test(name = "cold%d" % index, workspace_path = path, tags = [], ${common}) for index, path in enumerate(${starlark(paths)}) if index in ${starlark(firstLike)}]
       bazel_integration_suite(name = "suite", workspace_paths = ${starlark(paths)}, tags = [], ${common})
       bazel_integration_test(name = "edited", workspace_path = "edited/child", ${common})

@@ -65,7 +65,7 @@ export const settings = {
 // Parameters can be given by position, so new ones go last.
 export const later = {
   share_work: attr.bool({
-    doc: "Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and pinned repositories.",
+    doc: "Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools, dependencies and downloads.",
     default: true,
   }),
   keep_repositories: attr.string_list({

@@ -141,6 +141,7 @@ capture_finish() {
 
 # capture_run OUT_FILE ERR_FILE PROGRAM...: with no ERR_FILE, both streams go to OUT_FILE. Sets `capture_status`.
 # A trap that ends the script must call `capture_finish`, as it runs before this does.
+# shellcheck disable=SC2034 # Only the steps read the status.
 capture_run() {
   local out=$1 err=$2
   shift 2

@@ -66,8 +66,8 @@ def bazel_integration_suite(
         override_repositories: The same for the repositories of a WORKSPACE child.
         size: The test's size.
         tune: Whether to tune the child's JVM for a short life.
-        share_work: Whether a suite's cases, `.warm` runs and `BIT_SHARED_CACHE` share actions, downloads and
-            pinned repositories.
+        share_work: Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools,
+            dependencies and downloads.
         keep_repositories: Repositories that a reused server keeps though their rule is under test: the last
             part of the canonical name, with `*` for any text.
         bazel_flags: Flags for each of the child's commands that has them, one word each. `$(rootpath)` gives an

@@ -17,11 +17,10 @@ release_salts_actions='' release_has_contents_cache='' release_lockfile_formats=
 _release_is_unknown=''
 
 # Asks away from the test's folders, where a stand-in for Bazel might record the question.
-_release_probe() (
-  cd "$state/probe"
-  export TEST_TMPDIR=$PWD TEST_UNDECLARED_OUTPUTS_DIR=$PWD BIT_WORKSPACE_DIR=$PWD
-  exec "$runfiles_dir/$bazel" "$@" 2>/dev/null </dev/null
-)
+_release_probe() {
+  (cd "$state/probe" && TEST_TMPDIR=$PWD TEST_UNDECLARED_OUTPUTS_DIR=$PWD BIT_WORKSPACE_DIR=$PWD \
+    exec "$runfiles_dir/$bazel" "$@" 2>/dev/null </dev/null)
+}
 
 release_detect() {
   mkdir -p "$state/probe"

@@ -48,21 +48,28 @@ pins_end() {
   elif [[ $after != "$_pins_before" && $after == *'"registryFileHashes"'* ]]; then
     [[ -d $state/pins ]] || mkdir -p "$state/pins"
     if [[ $_pins_rewritten ]]; then : >"$_pins_rewritten"; fi
-    [[ -s $known ]] || known=/dev/null
-    awk "$_pins_keep" "$_pins_lockfile" "$known" >"$state/pins/new.$$" && mv "$state/pins/new.$$" "$state/pins/now"
+    : >>"$known"
+    _pins_learn "$known" <<<"$_pins_before" >"$known.$$" && mv "$known.$$" "$known"
   fi
 }
 
-# What is known is the line with the format, and then each entry after the name of its section. Bazel's word on a
-# version that is yanked goes with the pins, since it asks no more about a version that it has pinned.
-# shellcheck disable=SC2016
-_pins_keep='
-  FNR == NR && /^  "lockFileVersion"/ { print; next }
-  FNR == NR && /^  "/ { section = $1; next }
-  FNR == NR { if (section !~ /registryFileHashes|selectedYankedVersions/ || !/^    "/) next; sub(/,$/, ""); sub(/^ */, section " ") }
-  FNR != NR && FNR == 1 { next }
-  !seen[$1, $2]++
-'
+# _pins_learn KNOWN: prints the line with the format, and then each entry after the name of its section. Bazel does not ask
+# whether a pinned version is yanked, so what it found out about that goes with the pins. And what it only took over from
+# the child's own lockfile, which is on standard input, is left out.
+_pins_learn() {
+  awk '
+    { sub(/\r$/, "") }
+    part == "before" { before[$1] = $2; next }
+    part == "known" { if (FNR > 1 && !seen[$2]++) print; next }
+    /^  "lockFileVersion"/ { was_read = before[$1] == $2; print }
+    /^  "/ { section = $1 }
+    /^    "/ && section ~ /registryFileHashes|selectedYankedVersions/ && !(was_read && $1 in before) {
+      seen[$1] = 1
+      sub(/,$/, "")
+      print section substr($0, 4)
+    }
+  ' part=before - part=after "$_pins_lockfile" part=known "$1"
+}
 
 # _pins_merge KNOWN LOCKFILE ENTRY: prints the lockfile with the known entries that it lacks, and with one more pin.
 _pins_merge() {

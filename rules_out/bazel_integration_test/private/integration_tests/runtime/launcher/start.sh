@@ -79,10 +79,10 @@ _start_program() {
 
 # Prints the line that Bazel would. From 8 it leaves out the arguments, which may be secret.
 _start_announce() {
-  local line=$1 first_word="^(('[^']*'|[^' ])*) " in_bin="^('?).*/bazel-out/[^/]*/bin/(.*)"
+  local text=$1 first_word="^(('[^']*'|[^' ])*) " in_bin="^('?).*/bazel-out/[^/]*/bin/(.*)"
   if rc_find --ui_event_filters; then return 0; fi
-  if ((major >= 8)) && ! rc_find --noomit_run_args && [[ $line =~ $first_word ]]; then line="${BASH_REMATCH[1]} <args omitted>"; fi
-  if [[ $line =~ $in_bin ]]; then line=${BASH_REMATCH[1]}bazel-bin/${BASH_REMATCH[2]}; fi
+  if ((major >= 8)) && ! rc_find --noomit_run_args && [[ $text =~ $first_word ]]; then text="${BASH_REMATCH[1]} <args omitted>"; fi
+  if [[ $text =~ $in_bin ]]; then text=${BASH_REMATCH[1]}bazel-bin/${BASH_REMATCH[2]}; fi
   rc_collect startup "${call_startup[@]}"
-  rc_find --quiet || echo "INFO: Running command line: $line"
+  rc_find --quiet || echo "INFO: Running command line: $text"
 }

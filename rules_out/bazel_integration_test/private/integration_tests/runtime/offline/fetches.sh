@@ -6,7 +6,7 @@
 
 # fetches_list LOG...: prints each different event as "REPOSITORY ORIGIN KIND [CHECKSUM URL...]".
 #   REPOSITORY  Its canonical name, or - for a module extension.
-#   ORIGIN      `bazel` for Bazel's own HTTP rules, @NAME for code in that repository, else `custom`.
+#   ORIGIN      `bazel` for Bazel's own HTTP rules, @NAME for code in that repository, `custom` for other code, or -.
 #   KIND        `download`; `plain` for work on files that Bazel watches; `opaque` for anything else, such as a program.
 #   CHECKSUM    ALGORITHM/HEX, or - if there is none.
 # Spaces and bytes outside ASCII are dropped from all text, and a file: URL has one slash, as before Bazel 9.1.
@@ -80,7 +80,7 @@ _fetches_program='
     line = (sub(/^repository@*/, "", context) && context ~ /^[-_.+~A-Za-z0-9]+$/ ? context : "-")
     if (place ~ /bazel_tools\/+tools\/build_defs\/repo[\/:]http\.bzl/) line = line " bazel"
     else if (match(place, /\/external\/[^\/]+/)) line = line " @" substr(place, RSTART + 10, RLENGTH - 10)
-    else line = line " custom"
+    else line = line (place ~ /\.bzl/ ? " custom" : " -")
     if (kind == 4 || kind == 5) line = line " download " (checksum ~ /^[a-z0-9]+\/[0-9a-f]+$/ ? checksum : "-") urls
     else line = line (kind >= 6 && kind <= 15 && kind != 10 ? " plain" : " opaque")
     if (!seen[line]++) print line

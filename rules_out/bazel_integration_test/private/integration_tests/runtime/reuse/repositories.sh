@@ -28,7 +28,7 @@ repositories_record() {
     function add(word) { if (!had[$1, word]++) words[$1] = words[$1] " " word }
     $1 == "-" { next }
     { seen[$1] = 1 }
-    $2 != "bazel" && $2 != "@bazel_tools" { add($2); loose[$1] = 1 }
+    $2 !~ /^(bazel|@bazel_tools|-)$/ { add($2); loose[$1] = 1 }
     $3 == "opaque" || $4 == "-" { loose[$1] = 1 }
     $2 == "bazel" && $3 == "download" { downloads[$1] = 1 }
     { for (i = 5; i <= NF; i++) if ($i ~ /^file:/ && $i !~ /\/bit-registry\/|\/modules\/.*\/MODULE\.bazel$/) add($i) }

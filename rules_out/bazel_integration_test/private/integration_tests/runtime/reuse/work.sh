@@ -42,21 +42,21 @@ _work_open_shared() {
 work_prune() (
   export LC_ALL=C
   [[ $work_salt ]] && cd "$work_folder/actions" 2>/dev/null || exit 0
-  list=$state/logs/prune
+  recent=$state/logs/prune
   # Bazel touches a result before its files, so in this order none that another test is using is missed.
-  find cas ac -type f -newer "$state/logs/work_opened" >"$list" 2>/dev/null
-  sed -n 's|^ac/|cas/|p' "$list" | xargs grep -l -s -F -e bit-under-test- /dev/null >"$list.salted"
-  [[ -s $list.salted ]] || exit 0
+  find cas ac -type f -newer "$state/logs/work_opened" >"$recent" 2>/dev/null
+  sed -n 's|^ac/|cas/|p' "$recent" | xargs grep -l -s -F -e bit-under-test- /dev/null >"$recent.salted"
+  [[ -s $recent.salted ]] || exit 0
   awk 'NR == FNR { salted[$0] = 1; next } sub(/^ac\//, "") && !salted["cas/" $0] { print "ac/" $0; print "cas/" $0 }' \
-    "$list.salted" "$list" >"$list.live"
-  _work_digests <"$list.live" >"$list.needed"
+    "$recent.salted" "$recent" >"$recent.live"
+  _work_digests <"$recent.live" >"$recent.needed"
   # Field 3 of an output folder is the digest of its tree, which has those of the files.
-  sed -n $'s|^\032. @\\(..\\)|cas/\\1/\\1|p' "$list.needed" | _work_digests >"$list.in_trees"
+  sed -n $'s|^\032. @\\(..\\)|cas/\\1/\\1|p' "$recent.needed" | _work_digests >"$recent.in_trees"
   awk '
     { name = substr($0, length($0) - 63) }
     FILENAME != ARGV[ARGC - 1] { needed[name] = 1; next }
     !needed[name]
-  ' "$list.live" "$list.needed" "$list.in_trees" "$list" | xargs rm -f
+  ' "$recent.live" "$recent.needed" "$recent.in_trees" "$recent" | xargs rm -f
 )
 
 # Prints the digests in the files that standard input names.

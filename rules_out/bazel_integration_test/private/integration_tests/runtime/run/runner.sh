@@ -41,7 +41,7 @@ runner_run() {
 _runner_lead() {
   local status=0
   # If the test is killed outright, the lifeline closes, and the group ends itself.
-  (trap '' INT TERM HUP && { read -r _ <&9 || kill -KILL 0; }) >/dev/null 2>&1 8>&- &
+  (trap '' INT TERM HUP && { read -r <&9 || kill -KILL 0; }) >/dev/null 2>&1 8>&- &
   trap : INT TERM HUP
   if [[ $_runner_relay ]]; then trap '' TTIN TTOU; fi
   (BIT_RUN_ID=$leftovers_run_id environment_exec "$@") 8>&- 9<&- || status=$?

@@ -1,0 +1,73 @@
+/** Where Bazel 8 and 9 behave otherwise than 7.7, shown with stand-ins. */
+import { beforeAll, expect, inject, it } from "vitest";
+import { junitCases, passed } from "../../harness/expectations.js";
+import { buildFile, child, outer, posingAs, quickBazel, script } from "../../harness/fixtures.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+
+const RUNFILES_TREE = JSON.stringify({
+  id: { actionCompleted: { primaryOutput: "bazel-out/k8-fastbuild/bin/tool.runfiles", label: "//:tool" } },
+  action: { success: true, label: "//:tool", type: "RunfilesTree" },
+});
+const AS_9 = `
+    for index in "\${!kept[@]}"; do
+      case \${kept[index]} in --quiet | --noomit_run_args) unset "kept[index]" ;; esac
+    done
+    if [[ $* =~ --build_event_json_file=([^ ]*) ]]; then
+      '${toolbox.bazel}' "\${kept[@]}" || exit
+      echo '${RUNFILES_TREE}' >>"\${BASH_REMATCH[1]}"
+      exit
+    fi`;
+let outcome;
+
+beforeAll(async () => {
+  workspace.reset(
+    outer(toolbox, {
+      "BUILD.bazel": buildFile(`
+        bazel_scenario_test(name = "on_9", bazel_binary = "as_9", workspace_path = "child", tags = [], cases = {
+            "up_to_date": [step.bazel("build //:tool"), step.bazel("build //:tool", up_to_date = ["//:tool"])],
+            "rebuilds": [step.bazel("build //:tool"), step.bazel("build //:tool", rebuilds = ["//:tool"])],
+            "arguments": [
+                step.bazel("run //:tool -- secret", stderr_contains = ["Running command line: bazel-bin/tool <args omitted>"], stderr_lacks = ["secret"]),
+                step.bazel("run --noomit_run_args //:tool -- secret", stderr_contains = ["Running command line: bazel-bin/tool secret"]),
+                step.bazel("--quiet run //:tool", stderr_lacks = ["Running command line"]),
+            ],
+        })
+        bazel_integration_suite(name = "flags", bazel_binary = "quick_9", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
+        bazel_integration_suite(name = "bare", bazel_binary = "quick_10", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
+        scenario("twice", [step.bazel("build", stdout_contains = ["--repo_contents_cache="])], bazel_binary = "helpful_10")
+      `),
+      as_9: posingAs(toolbox, "9.2.0", AS_9),
+      quick_9: quickBazel("9.2.0"),
+      quick_10: quickBazel("10.0.0"),
+      helpful_10: `${quickBazel("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --repo_contents_cache' ;; esac\n`,
+      "flags.sh": script(`
+        cd "$BIT_WORKSPACE_DIR"
+        for flag in --keep_going --remote_cache= --nodisk_cache --disk_cache= --remote_cache=x --remote_executor=x --experimental_remote_scrubbing_config=x; do
+          if [[ $(bazel build "$flag") == *--disk_cache=/*scrubbing_config=/* ]]; then echo "shared with $flag"; fi
+        done
+      `),
+      ...child("child", 'script(name = "tool", code = "true")'),
+    }),
+  );
+  outcome = await workspace.test("//:all");
+});
+
+it("does not take a runfiles tree for work, and prints what the program of `bazel run` gets only if asked", () => {
+  expect(junitCases(outcome("on_9").xml), outcome("on_9").log).toEqual([
+    "up_to_date: passed",
+    "rebuilds: failed",
+    "arguments: passed",
+  ]);
+});
+
+it("leaves a child its own choice of cache, executor or scrubbing", () => {
+  expect(passed(outcome("flags")).match(/(?<=^shared with ).*/gm)).toEqual(["--keep_going", "--remote_cache="]);
+});
+
+it("gives an unknown Bazel only the flags that its help lists", () => {
+  expect(passed(outcome("bare"))).not.toContain("shared with");
+  passed(outcome("twice"));
+});
