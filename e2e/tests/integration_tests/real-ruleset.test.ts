@@ -59,6 +59,7 @@ beforeAll(() => {
         echo "after the reset"
         bazel test //...
         echo "server $(bazel info server_pid)"
+        "$BIT_RESET"
       `),
       ...below("project", realRuleset(sdk, 2, server.bazelrc)),
     }),
@@ -102,10 +103,7 @@ it("compiles the tool, downloads the SDK and asks the registry once in a suite, 
   expect(resets.split("after the reset")[1]).toMatch(TOOL_CAME_FROM_THE_CACHE);
   expect(resets.split("after the reset")[1]).toContain("Executed 1 out of 1 test");
   expect(new Set(resets.match(/^server \d+/gm)).size).toBe(1);
-  expect(readdirSync(workspace.path("bazel-testlogs/resets/test.outputs/child")).sort()).toEqual([
-    "first test",
-    "testlogs",
-  ]);
+  expect(readdirSync(workspace.path("bazel-testlogs/resets/test.outputs/child")).sort()).toEqual(["2", "first test"]);
   expect(sdkRequests()).toHaveLength(2);
   expect(moduleRequests()).toHaveLength(2 * new Set(moduleRequests()).size);
 });

@@ -1,5 +1,4 @@
 /** BIT_RESET, and the processes around a runner. real-ruleset.test.ts has a reset that shares tools. */
-import { readdirSync } from "node:fs";
 import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { sha256 } from "../../harness/files.js";
@@ -24,6 +23,7 @@ beforeAll(async () => {
         check("never", bazel_binary = "quick")
         check("mistakes", bazel_binary = "quick", isolate = False)
         check("tees")
+        check("descriptors", bazel_binary = "reads")
         bazel_integration_suite(name = "in_suite", test_runner = "in_suite.sh", tags = [], ${SUITE})
         bazel_integration_suite(name = "escapes", test_runner = "escapes.sh", tags = ["no-sandbox"], ${SUITE})
         bazel_integration_suite(name = "skips", test_runner = "skips.sh", tags = [], ${SUITE})
@@ -36,7 +36,7 @@ beforeAll(async () => {
         variable=BIT_
         variable+=RESET
         fetch() { echo "load('//:get.bzl', 'get')\\nget(name = 'got', url = '${server.url}/$1')" >WORKSPACE && bazel query '@got//:*'; }
-        bazel test //:t
+        bazel query //:all
         for url in right right; do "\${!variable}" && fetch "$url"; done
         "\${!variable}" ../wrong
         if fetch wrong; then exit 1; fi
@@ -51,10 +51,12 @@ beforeAll(async () => {
       `),
       "tees.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
-        { bazel --bazelrc=<(echo 'info --show_make_env') info 2>&1 >&3 | tee errors; } 3>&1 | tee output
-        grep BINDIR output
+        { bazel info release 2>&1 >&3 | tee errors; } 3>&1 | tee output
+        grep 2.1.0 output
         ((SECONDS < 60))
       `),
+      reads: `${quickBazel("7.7.1")}[ "$1" = --version ] || cat /dev/fd/5 /dev/fd/6 || true\n`,
+      "descriptors.sh": script("bazel build --file=/dev/fd/5 5<<<named 6<<<hidden"),
       "escapes.sh": script(`
         if ps -A -o args= | grep -x 'sleep 543'; then exit 1; fi
         env -i sleep 543 >/dev/null 2>&1 &
@@ -68,7 +70,7 @@ beforeAll(async () => {
       `),
       "chatty.sh": script("seq 5000\ntrap 'echo ended politely' EXIT\nsleep 600"),
       ...child("other"),
-      ...child("child", 'script_test(name = "t", code = "true")', {
+      ...child("child", undefined, {
         "get.bzl": `
           def _impl(rctx):
               rctx.download(rctx.attr.url, "BUILD", sha256 = "${sha256("# served")}")
@@ -86,7 +88,6 @@ it("shares downloads from the first reset on, and still fails a wrong URL that h
   expect(log.match(/does not count/g)).toHaveLength(1);
   expect(server.requests.indexOf("/right", 1)).toBe(1);
   expect(server.requests.at(-1)).toBe("/wrong");
-  expect(readdirSync(workspace.path("bazel-testlogs/unannounced/test.outputs/child/1/testlogs"))).toEqual(["t"]);
 });
 
 it("gives a test that never resets no cache and no log", () => {
@@ -103,6 +104,7 @@ it("resets within a suite's case", () => {
 
 it("keeps the runner's descriptors from the server, but for those that the call names", () => {
   passed(outcome("tees"));
+  expect(passed(outcome("descriptors")).match(/^(named|hidden)$/gm)).toEqual(["named"]);
 });
 
 it("ends a case's processes though they drop their environment or their group, and leaves the runner its signals", async () => {

@@ -12,27 +12,30 @@ _pins_lockfile='' _pins_before='' _pins_existed='' _pins_rewritten=''
 
 # pins_begin: fails unless the call may write a lockfile. Otherwise `pins_end` must follow the call.
 pins_begin() {
-  local known=$state/pins/now format pattern='"lockFileVersion": *[0-9]+' base=/dev/null
+  local known=$state/pins/now format='' pattern='"lockFileVersion": *[0-9]+' base=/dev/null
   _pins_lockfile=$call_workspace/MODULE.bazel.lock
   [[ $is_sharing && $flags_use_own_downloads && ! $flags_use_registry ]] || return 1
   [[ $call_workspace == "$state"/* && -f $call_workspace/MODULE.bazel && ! -L $_pins_lockfile ]] || return 1
   if rc_find --lockfile_mode && [[ $rc_value != update ]]; then return 1; fi
+  [[ -s $known ]] || known=$state/pins/earlier
+  if [[ -s $known ]]; then IFS= read -r format <"$known"; fi
   if [[ -e $_pins_lockfile ]]; then
     _pins_existed=yes
     # This succeeds only at a NUL byte, which no variable could put back.
     if [[ ! -f $_pins_lockfile || ! -w $_pins_lockfile ]] || IFS= read -r -d '' _pins_before <"$_pins_lockfile"; then return 1; fi
     [[ $_pins_before != *"$_pins_unused"* ]] || return 1
-    # Bazel leaves alone a lockfile that is up to date, and may refuse another, so it has to show once what it does.
-    _pins_rewritten=$(cat "$call_workspace/MODULE.bazel" "$_pins_lockfile" | cksum)
-    _pins_rewritten=$state/pins/rewritten-${_pins_rewritten// /-}
-    [[ -e $_pins_rewritten ]] || return 0
+    # Bazel replaces a lockfile of another format. Any other it may leave alone or refuse, so it has to show that once.
+    if [[ ! $format || ! $_pins_before =~ $pattern || $format == *" ${BASH_REMATCH[0]##*[ :]}," ]]; then
+      base=$_pins_lockfile _pins_rewritten=$(cat "$call_workspace/MODULE.bazel" "$_pins_lockfile" | cksum)
+      _pins_rewritten=$state/pins/rewritten-${_pins_rewritten// /-}
+      [[ -e $_pins_rewritten ]] || return 0
+      # One that is not laid out as Bazel writes it cannot be added to.
+      if [[ ! $_pins_before =~ $pattern ]]; then base=/dev/null; elif [[ $_pins_before != *$'\n  "registryFileHashes": {'* ]]; then return 0; fi
+    fi
   fi
-  [[ -s $known ]] || known=$state/pins/earlier
-  [[ -s $known ]] || return 0
+  [[ $format ]] || return 0
   # A version may have been yanked since the last `.warm` run, which Bazel finds out only in this mode.
   if [[ $known == */earlier ]]; then pins_flags=(--lockfile_mode=refresh); fi
-  IFS= read -r format <"$known"
-  if [[ $_pins_before =~ $pattern && $format == *" ${BASH_REMATCH[0]}," ]]; then base=$_pins_lockfile; fi
   _pins_merge "$known" "$base" "$_pins_unused" >"$state/pins/seed.$$"
   cat "$state/pins/seed.$$" >"$_pins_lockfile"
   rm "$state/pins/seed.$$"
