@@ -1,11 +1,20 @@
 /** Whole outer commands, against a plain `sh_test` that starts a cold Bazel. */
-import { resolve } from "node:path";
 import { starlark } from "../../generator/render/quote.js";
 import { below, type Files } from "../harness/files.js";
 import { buildFile, child, moduleFile, outer, PACKAGE } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
-import { Workspace } from "../harness/workspace.js";
-import { alternate, COMPARISON, compare, printTable, seconds, testOnce, times, withServerMemory } from "./measure.js";
+import type { Workspace } from "../harness/workspace.js";
+import {
+  alternate,
+  COMPARISON,
+  compare,
+  printTable,
+  seconds,
+  sized,
+  testOnce,
+  times,
+  withServerMemory,
+} from "./measure.js";
 
 const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
 
@@ -25,7 +34,6 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
         toolbox,
         `bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel)}, prewarm = True)\n`,
       ),
-      // It loads only what a baseline has too.
       "BUILD.bazel": `
         load("${PACKAGE}:defs.bzl", "bazel_integration_suite", "bazel_integration_test", "default_test_runner")
         load("@rules_shell//shell:sh_test.bzl", "sh_test")
@@ -43,13 +51,13 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
   await succeeds(workspace.bazel("build", "//:plain", "//:new", "//:six"));
 }
 
-/** The sides that run on one version of the ruleset, each run once so that one-off costs are paid. */
-async function trivialSides(workspace: Workspace) {
+export async function trivialSpeed(workspace: Workspace): Promise<void> {
   await declareBothSides(workspace);
   const prewarming = await succeeds(workspace.bazel("build", "//:prewarmed"));
   await succeeds(workspace.bazel("run", "//:new.warm"));
   let edits = 0;
-  const sides = {
+  const { plain, one, prewarmed, suite, warm } = await alternate({
+    plain: () => testOnce(workspace, "//:plain"),
     one: () => testOnce(workspace, "//:new"),
     prewarmed: () => testOnce(workspace, "//:prewarmed"),
     suite: () => testOnce(workspace, "//:six"),
@@ -57,47 +65,21 @@ async function trivialSides(workspace: Workspace) {
       workspace.append("w0/t.sh", `# edit ${++edits}\n`);
       return withServerMemory("/new-", workspace.bazel("run", "//:new.warm"));
     },
-  };
-  return { sides, prewarming, stop: () => succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop")) };
-}
-
-const TRIVIAL_CASES = {
-  one: "One sandboxed test",
-  prewarmed: "With `prewarm = True`",
-  suite: "Six workspaces in a suite",
-  warm: "Edit, then `.warm`",
-};
-
-/** `BENCH_BASELINE` names the `rules_out` of another release, to be measured in the same rounds. */
-export async function trivialSpeed(workspace: Workspace): Promise<void> {
-  const ruleset = process.env.BENCH_BASELINE;
-  const other = ruleset
-    ? new Workspace({ ...workspace.toolbox, ruleset: resolve(ruleset) }, "baseline", [])
-    : undefined;
-  const ours = await trivialSides(workspace);
-  const baseline = other && (await trivialSides(other));
-  const names = Object.keys(TRIVIAL_CASES) as (keyof typeof TRIVIAL_CASES)[];
-  const pairs = names.flatMap((name) => [
-    [name, ours.sides[name]],
-    ...(baseline ? [[`baseline ${name}`, baseline.sides[name]]] : []),
-  ]);
-  const all = await alternate<string>({ plain: () => testOnce(workspace, "//:plain"), ...Object.fromEntries(pairs) });
-  await Promise.all([ours.stop(), baseline?.stop().then(() => other?.bazel("shutdown"))]);
-
-  const rows = names.map((name) => {
-    const [plain, side, before] = [all.plain, all[name], all[`baseline ${name}`]];
-    if (!plain || !side) throw new Error(`${name} was not measured`);
-    const cold = { ...plain, seconds: plain.seconds * (name === "suite" ? SIX.length : 1) };
-    return [...compare(TRIVIAL_CASES[name], cold, side), before ? seconds(before.seconds) : ""];
   });
-  printTable("A trivial workspace", [...COMPARISON, "Baseline"], rows);
-  console.log(`Prewarming took ${seconds(ours.prewarming.seconds)}, once.`);
+  await succeeds(workspace.bazel("run", "//:new.warm", "--", "--stop"));
+  printTable("A trivial workspace", COMPARISON, [
+    compare("One sandboxed test", plain, one),
+    compare("With `prewarm = True`", plain, prewarmed),
+    compare("Six workspaces in a suite", { ...plain, seconds: plain.seconds * SIX.length }, suite),
+    compare("Edit, then `.warm`", plain, warm),
+  ]);
+  console.log(`Prewarming took ${seconds(prewarming.seconds)}, once.`);
 }
 
 /** Whether tuning for a short life loses on a child that has real work to do. */
 export async function largeChild(workspace: Workspace): Promise<void> {
   const targets = 'load("//:rules.bzl", "text")\n[text(name = "t%d" % i, content = str(i)) for i in range(100)]\n';
-  const packages = Array.from({ length: 50 }, (_, index) => [`p${index}/BUILD.bazel`, targets]);
+  const packages = Array.from({ length: sized(50, 1) }, (_, index) => [`p${index}/BUILD.bazel`, targets]);
   const build = buildFile(
     '[commands(name, ["build //..."], bazel_version = "new", tune = name == "tuned") for name in ["tuned", "untuned"]]',
   );

@@ -1,15 +1,13 @@
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { CHECKOUT, emptyFolder, remove, writeFiles } from "../harness/files.js";
 import { run, succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, median, megabytes, printTable, seconds, times } from "./measure.js";
+import { alternate, megabytes, printTable, seconds, sized, times } from "./measure.js";
 
 const REPORT_USAGE =
   "data:text/javascript,process.on('exit', () => console.error(JSON.stringify(process.resourceUsage())))";
 
-const TEMPLATES = {
-  "2 lines": (name: string) => `def _${name}_impl(_ctx):\n    return [{{starlark name}}]\n`,
-  "20 lines": (name: string) => `
+const template = (name: string) => `
     load("@bazel_skylib//lib:paths.bzl", "paths")
 
     def _greeting(ctx, src):
@@ -30,26 +28,17 @@ const TEMPLATES = {
             )
             outputs.append(out)
         return [DefaultInfo(files = depset([out for out in outputs if out.extension == "txt"]))]
-  `,
-};
+  `;
 
 type Format = "ts" | "json";
 
-/**
- * `rulegen generate` on specs with 100 and 1,000 rules, each with its own template. With `BENCH_BASELINE`, the folder
- * of another built checkout, it compares the two at 1,000 rules instead.
- */
+/** `rulegen generate` on specs with 100 and 1,000 rules, each with its own template. */
 export async function generatorScale({ toolbox: { scratch } }: Workspace): Promise<void> {
   await succeeds(run("npm", ["run", "build"], { cwd: CHECKOUT }));
-  const baseline = process.env.BENCH_BASELINE;
-  await (baseline ? againstBaseline(scratch, resolve(baseline)) : bySize(scratch));
-}
-
-async function bySize(scratch: string): Promise<void> {
   const rows = [];
   for (const format of ["ts", "json"] as const) {
-    const side = (count: number) => generating(writeSpec(scratch, format, count, TEMPLATES["2 lines"]), CHECKOUT);
-    const { small, large } = await alternate({ small: side(100), large: side(1000) });
+    const side = (count: number) => generating(writeSpec(scratch, format, count));
+    const { small, large } = await alternate({ small: side(sized(100, 1)), large: side(sized(1000, 2)) });
     const costs = [small, large].map((cost) => `${seconds(cost.seconds)}, ${megabytes(cost.megabytes)}`);
     rows.push([
       `\`.${format}\``,
@@ -61,25 +50,7 @@ async function bySize(scratch: string): Promise<void> {
   printTable("Generator", ["Spec", "100 rules", "1,000 rules", "Time", "Memory"], rows);
 }
 
-async function againstBaseline(scratch: string, baseline: string): Promise<void> {
-  const change = (from: number, to: number) => `${seconds(from)} to ${seconds(to)}, ${times(to / from)}`;
-  const rows = [];
-  for (const format of ["ts", "json"] as const) {
-    for (const [size, template] of Object.entries(TEMPLATES)) {
-      const folder = writeSpec(scratch, format, 1000, template);
-      const cpu: Record<"before" | "after", number[]> = { before: [], after: [] };
-      const { before, after } = await alternate({
-        before: generating(folder, baseline, cpu.before),
-        after: generating(folder, CHECKOUT, cpu.after),
-      });
-      const cpuChange = change(median(cpu.before), median(cpu.after));
-      rows.push([`\`.${format}\``, size, change(before.seconds, after.seconds), cpuChange]);
-    }
-  }
-  printTable("Generator at 1,000 rules, from the baseline", ["Spec", "Templates", "Time", "Node's CPU time"], rows);
-}
-
-function writeSpec(scratch: string, format: Format, count: number, template: (name: string) => string): string {
+function writeSpec(scratch: string, format: Format, count: number): string {
   const folder = emptyFolder(join(scratch, `spec-${format}-${count}`));
   const names = Array.from({ length: count }, (_, index) => `rule_${index}`);
   const attrs = {
@@ -98,14 +69,12 @@ function writeSpec(scratch: string, format: Format, count: number, template: (na
   return folder;
 }
 
-/** Each run adds its CPU time to `cpuSeconds`. A busy machine disturbs that less than the time on the clock. */
-function generating(folder: string, checkout: string, cpuSeconds: number[] = []) {
+function generating(folder: string) {
   return async () => {
     remove(join(folder, "rules_out"));
-    const args = ["--import", REPORT_USAGE, join(checkout, "dist/cli/main.js"), "generate"];
+    const args = ["--import", REPORT_USAGE, join(CHECKOUT, "dist/cli/main.js"), "generate"];
     const { seconds, stderr } = await succeeds(run(process.execPath, args, { cwd: folder }));
     const usage: NodeJS.ResourceUsage = JSON.parse(stderr);
-    cpuSeconds.push((usage.userCPUTime + usage.systemCPUTime) / 1e6);
     return { seconds, megabytes: usage.maxRSS / 1024 };
   };
 }

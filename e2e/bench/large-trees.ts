@@ -5,11 +5,11 @@ import { below, emptyFolder, type Files, writeFiles } from "../harness/files.js"
 import { buildFile, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
 import { run, succeeds } from "../harness/process.js";
 import { Workspace } from "../harness/workspace.js";
-import { alternate, manyFiles, printTable, seconds, times } from "./measure.js";
+import { alternate, manyFiles, printTable, seconds, sized, times } from "./measure.js";
 
 export async function staging(workspace: Workspace): Promise<void> {
   const rows = [];
-  for (const count of [1_000, 10_000, 20_000]) {
+  for (const count of sized([1_000, 20_000], [1])) {
     workspace.reset(
       outer(workspace.toolbox, {
         "BUILD.bazel": buildFile(
@@ -29,7 +29,7 @@ export async function staging(workspace: Workspace): Promise<void> {
 
 export async function suiteStaging(workspace: Workspace): Promise<void> {
   const rows = [];
-  for (const count of [20, 80]) {
+  for (const count of sized([20, 80], [2])) {
     const paths = Array.from({ length: count }, (_, index) => `examples/e${index}`);
     const suite = `
       sh_binary(name = "runner", srcs = ["true.sh"])
@@ -49,7 +49,7 @@ export async function suiteStaging(workspace: Workspace): Promise<void> {
 
 export async function sourceTree(workspace: Workspace): Promise<void> {
   const rows = [];
-  for (const count of [2_000, 20_000]) {
+  for (const count of sized([2_000, 20_000], [1])) {
     workspace.reset(
       outer(workspace.toolbox, {
         "MODULE.bazel": moduleFile(
@@ -83,9 +83,9 @@ const COPY_AND_PATCH = `
 `;
 
 export async function patchedRepository(workspace: Workspace): Promise<void> {
-  const files = manyFiles(50_000);
+  const files = manyFiles(sized(50_000, 5));
   const paths = Object.keys(files);
-  const patched = [0, 25_000, 49_999].map((index) => paths[index] ?? "");
+  const patched = [0, Math.floor(paths.length / 2), paths.length - 1].map((index) => paths[index] ?? "");
   const patch = (text: string) =>
     patched.map((path) => `diff ${path}\n--- ${path}\n+++ ${path}\n@@ -1 +1 @@\n-${files[path]}+${text}\n`).join("");
   const repositories =
@@ -104,11 +104,11 @@ export async function patchedRepository(workspace: Workspace): Promise<void> {
     const buildAfter = (change: Files) =>
       succeeds(side.write(change).bazel("build", `--profile=${profile}`, `@${name}//:patched`));
     const editPatch = () => buildAfter({ "fix.patch": patch(`${++edits}`) });
-    for (let warmUp = 0; warmUp < 5; warmUp++) await editPatch();
+    for (let warmUp = 0; warmUp < sized(5, 1); warmUp++) await editPatch();
     return {
       "The refetch, in Bazel's profile": () => editPatch().then(() => ({ seconds: secondsFetching(profile, name) })),
       "The whole build after editing the patch": editPatch,
-      "... after editing an untouched file": () => buildAfter({ [`lib/${paths[30_000]}`]: `${++edits}` }),
+      "... after editing an untouched file": () => buildAfter({ [`lib/${paths[1]}`]: `${++edits}` }),
       "... after no edit": () => buildAfter({}),
     };
   }
@@ -139,7 +139,7 @@ function secondsFetching(profile: string, repository: string): number {
 
 export async function deletedPackages({ toolbox }: Workspace): Promise<void> {
   const root = emptyFolder(join(toolbox.scratch, "packages"));
-  const packages = Object.keys(manyFiles(5_000, (index) => `p${index}`)).flatMap((folder) =>
+  const packages = Object.keys(manyFiles(sized(5_000, 1), (index) => `p${index}`)).flatMap((folder) =>
     ["BUILD.bazel", "a.txt"].map((file) => [`${folder}/${file}`, ""]),
   );
   writeFiles(root, below("child", { "MODULE.bazel": "", ...Object.fromEntries(packages) }));
@@ -151,7 +151,7 @@ export async function deletedPackages({ toolbox }: Workspace): Promise<void> {
         return succeeds(run(join(toolbox.ruleset, "tools/update_deleted_packages.sh"), ["--workspace", root]));
       },
     },
-    15,
+    sized(15, 1),
   );
   const milliseconds = (value: number) => `${Math.round(value * 1000)} ms`;
   printTable(

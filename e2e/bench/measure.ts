@@ -3,7 +3,10 @@ import { markdownTable } from "../../generator/render/quote.js";
 import { type Result, succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+/** With `BENCH_SMALLEST`, each benchmark only shows that it still runs. */
+export const sized = <Size>(full: Size, smallest: Size): Size => (process.env.BENCH_SMALLEST ? smallest : full);
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? sized(5, 1));
 
 export interface Sample {
   seconds: number;

@@ -5,13 +5,14 @@ import { buildFile, CHILD_RULES, child, quickBazel, withSourceTree } from "../ha
 import { succeeds } from "../harness/process.js";
 import { serveRegistry } from "../harness/web-registry.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, COMPARISON, compare, manyFiles, printTable, seconds, testOnce, times } from "./measure.js";
+import { alternate, COMPARISON, compare, manyFiles, printTable, seconds, sized, testOnce, times } from "./measure.js";
 
 const range = (length: number) => Array.from({ length }, (_, index) => index);
 
 /** Twenty cases of a rule that the tree's root defines, half of which expect an error. */
 export async function scenarioSpeed(workspace: Workspace): Promise<void> {
   const { toolbox } = workspace;
+  const count = sized(20, 2);
   const registry = await serveRegistry(toolbox);
   const rc = { ".bazelrc": registry.bazelrc };
   const load = 'load("@my_rules//:defs.bzl", "text")\n';
@@ -20,7 +21,7 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
     index % 2
       ? 'step.bazel("build //:t", fails = True, stderr_contains = ["contents"])'
       : `step.bazel("build //:t"), step.file("bazel-bin/t.txt", contains = ["${index}"])`;
-  const cases = range(20).map(
+  const cases = range(count).map(
     (index) => `"c${index}": [step.write("BUILD", ${starlark(target(index))}), ${steps(index)}]`,
   );
   const module = 'bazel_dep(name = "my_rules")\nlocal_path_override(module_name = "my_rules", path = "..")\n';
@@ -28,15 +29,15 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
     withSourceTree(toolbox, {
       "BUILD.bazel": buildFile(`
         load("@rules_shell//shell:sh_test.bzl", "sh_test")
-        [sh_test(name = "plain%d" % i, srcs = ["plain.sh"], args = [str(i)], data = ["@sources"], tags = ["exclusive"]) for i in range(20)]
-        test_suite(name = "plain", tests = ["plain%d" % i for i in range(20)])
+        [sh_test(name = "plain%d" % i, srcs = ["plain.sh"], args = [str(i)], data = ["@sources"], tags = ["exclusive"]) for i in range(${count})]
+        test_suite(name = "plain", tests = ["plain%d" % i for i in range(${count})])
         bazel_scenario_test(name = "cases", bazel_version = "new", source_tree = "@sources", files = ${starlark(rc)}, cases = {${cases.join(", ")}})
       `),
       "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/w"$1" && ${toolbox.bazel} build //:t\n[ $? = $(($1 % 2)) ]\n`,
       ...below("project", { "MODULE.bazel": 'module(name = "my_rules")', BUILD: "", "defs.bzl": CHILD_RULES }),
       ...Object.assign(
         {},
-        ...range(20).map((index) =>
+        ...range(count).map((index) =>
           below(`project/w${index}`, { ...rc, "MODULE.bazel": module, BUILD: target(index) }),
         ),
       ),
@@ -54,7 +55,7 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
 /** Loading and analysis alone, after an edit to the BUILD file, with a ruleset of 500 files above the examples. */
 export async function exampleAnalysis(workspace: Workspace): Promise<void> {
   const VERSIONS = ["a", "b", "c"];
-  const SIZES = [200, 400, 800];
+  const SIZES = sized([200, 800], [1]);
   const packages = SIZES.flatMap((size) => [
     [
       `ours${size}/BUILD.bazel`,

@@ -10,7 +10,7 @@ import { succeeds } from "../harness/process.js";
 import { EXAMPLES, realRuleset, sdkArchive } from "../harness/real-ruleset.js";
 import { serveRegistry } from "../harness/web-registry.js";
 import { Workspace } from "../harness/workspace.js";
-import { alternate, COMPARISON, compare, printTable, testOnce, withServerMemory } from "./measure.js";
+import { alternate, COMPARISON, compare, printTable, sized, testOnce, withServerMemory } from "./measure.js";
 
 const COMMON = 'bazel_version = "new", source_tree = "@sources", test_runner = ":runner"';
 
@@ -34,10 +34,14 @@ function declare(workspace: Workspace, project: ReturnType<typeof realRuleset>):
 }
 
 export async function realRulesetSpeed(workspace: Workspace): Promise<void> {
-  const archive = await sdkArchive(6000, 24);
+  const archive = await sdkArchive(sized(6000, 1), 24);
   const server = await serveRegistry(workspace.toolbox);
   server.files["/sdk-1.0.tar.gz"] = archive;
-  const project = realRuleset({ url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) }, 9, server.bazelrc);
+  const project = realRuleset(
+    { url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) },
+    sized(9, 2),
+    server.bazelrc,
+  );
   const bare = new Workspace(workspace.toolbox, "bare", []).reset(project);
   await succeeds(bare.start(["test", "//..."], { cwd: bare.path("examples/one") }).result);
   // The examples have the same modules, so one lockfile fits them all.
@@ -109,7 +113,7 @@ function toolchainArchive(scratch: string, megabytes: number): string {
 
 /** Whether tuning for a short life loses on a child that mostly decompresses, which Bazel does in Java. */
 export async function toolchainSpeed(workspace: Workspace): Promise<void> {
-  const archive = toolchainArchive(workspace.toolbox.scratch, 400);
+  const archive = toolchainArchive(workspace.toolbox.scratch, sized(400, 2));
   const build = 'filegroup(name = "files", srcs = glob(["lib/*"]), visibility = ["//visibility:public"])';
   workspace.reset(
     outer(workspace.toolbox, {
