@@ -35,7 +35,7 @@ beforeAll(async () => {
         cd "$BIT_WORKSPACE_DIR"
         variable=BIT_
         variable+=RESET
-        fetch() { echo "load('//:get.bzl', 'get')\\nget(name = 'got', url = '${server.url}/$1')" >WORKSPACE && bazel query '@got//:*'; }
+        fetch() { echo "load('//:get.bzl', 'get'); get(name = 'got', url = '${server.url}/$1')" >WORKSPACE && bazel query '@got//:*'; }
         bazel query //:all
         for url in right right; do "\${!variable}" && fetch "$url"; done
         "\${!variable}" ../wrong

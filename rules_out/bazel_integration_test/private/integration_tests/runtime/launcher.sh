@@ -5,6 +5,7 @@ set -e
 
 bit_runtime=${BASH_SOURCE[0]%/*}
 source "$bit_runtime/lib/environment.sh"
+source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"

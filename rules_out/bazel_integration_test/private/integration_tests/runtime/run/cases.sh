@@ -81,10 +81,8 @@ cases_run() {
 }
 
 _cases_attempt() {
-  local logs=()
   downloads_doubt='' downloads_suspects=() _cases_resets=0
-  files_remove "$TEST_TMPDIR" "$state"/logs/{fetches.*,registry_used,remarks,runner,runner.pipe,lifeline}
-  if [[ $registry_use ]]; then _cases_empty_server_logs; fi
+  files_remove "$TEST_TMPDIR" "$state"/logs/{errors.*,fetches.*,registry_used,remarks,runner,runner.pipe,lifeline}
   mkdir "$TEST_TMPDIR"
   : >"$state/logs/events"
   staging_stage "$_cases_workspace"
@@ -97,20 +95,8 @@ _cases_attempt() {
 
   if [[ -f $state/logs/remarks ]]; then echo && sort -u "$state/logs/remarks"; fi
   _cases_review
-  if [[ $registry_use ]]; then
-    # The runner may have kept Bazel's errors to itself.
-    logs=("${servers_bases[@]/%//java.log}")
-    { cat "$state/logs/runner" && grep -a -h -s -F -e 'Exit status was' /dev/null "${logs[@]}"; } >"$state/logs/errors" || true
-  fi
+  if [[ $registry_use ]]; then cat "$state/logs/runner" "$state"/logs/errors.*[0-9] >"$state/logs/errors"; fi
   registry_review "$state/logs/errors"
-}
-
-_cases_empty_server_logs() {
-  local base
-  servers_find
-  for base in "${servers_bases[@]}"; do
-    if [[ -f $base/java.log ]]; then : >"$base/java.log"; fi
-  done
 }
 
 # Looks at what the child has fetched since the last reset. `events` has all of the run.
