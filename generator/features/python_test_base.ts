@@ -11,7 +11,11 @@ const definition = macro({
 
 They import \`test_base\` from \`bazel_integration_test.py\`. Its \`TestBase\` works in the test's workspace, or in a
 fresh folder for each test if there is none. It raises \`ArgumentError\` and \`EnvVarUndefinedError\`, and offers
-\`RunBazel\`, \`RunProgram\`, \`AssertExitCode\`, \`ScratchFile\`, \`ScratchDir\`, \`Path\`, \`Rlocation\`, \`GetEnv\` and \`IsWindows\`.`,
+\`RunBazel\`, \`RunProgram\`, \`AssertExitCode\`, \`ScratchFile\`, \`ScratchDir\`, \`Path\`, \`Rlocation\`, \`GetEnv\` and \`IsWindows\`.
+
+\`ResetWorkspace(name=None)\` puts the workspace back as it was staged, or empties it if the test has none, and resets the
+server as between a suite's cases. Call it in \`setUp\`, and each test starts afresh on one server. The logs of the child's
+tests so far are kept in \`child/NAME/testlogs\`. With \`isolate = False\` and a \`workspace_path\` it raises \`Error\`.`,
   attrs: {
     srcs: attr.label_list({ doc: "The Python files.", mandatory: true }),
     bazel_versions: attr.string_list({ doc: "Versions that `bazel_binaries` declares.", mandatory: true }),

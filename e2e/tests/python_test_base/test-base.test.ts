@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, expect, inject, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { moduleFile, outer, PACKAGE } from "../../harness/fixtures.js";
@@ -17,8 +19,8 @@ beforeAll(async () => {
 
         py_library(name = "helper", srcs = ["helper.py"])
         [
-            bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], env = {"TARGET": target}, tags = [], workspace_path = "pythonic")
-            for name, target in {"python": "//:a + //added:a", "python_failing": "//:missing"}.items()
+            bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], isolate = isolate, tags = [], workspace_path = "pythonic")
+            for name, isolate in {"python": True, "python_failing": False}.items()
         ]
         bazel_py_integration_tests(name = "bare", srcs = ["bare.py"], bazel_versions = ["old"], data = ["data.txt"], env = {"SET": "set"}, tags = [])
       `,
@@ -33,13 +35,34 @@ beforeAll(async () => {
         from bazel_integration_test.py import test_base
 
         class Drive(test_base.TestBase):
-            def test_bazel(self):
+            def setUp(self):
+                super().setUp()
                 self.assertTrue(os.path.samefile(".", self.GetEnv("BIT_WORKSPACE_DIR")))
+                self.ResetWorkspace()
                 self.assertEqual(sorted(os.listdir(self.Path("."))), ["BUILD.bazel", "WORKSPACE", "lib.py"])
-                self.ScratchFile("added/BUILD", helper.BUILD)
-                code, out, err = self.RunBazel(["query", self.GetEnv("TARGET")])
+
+            def bazel(self, *args):
+                code, out, err = self.RunBazel(args)
                 self.AssertExitCode(code, 0, err)
-                self.assertEqual(sorted(out), ["//:a", "//added:a"])
+                return sorted(out)
+
+            def test_bazel(self):
+                self.ScratchFile("added/BUILD", helper.BUILD)
+                self.assertEqual(self.bazel("query", "//:a + //added:a"), ["//:a", "//added:a"])
+                self.assertRaisesRegex(AssertionError, "(?s)The exit code was 7, not 0.*no such target", self.bazel, "query", "//:missing")
+
+            def test_reset(self):
+                server = self.bazel("info", "server_pid")
+                logs = self.bazel("info", "bazel-testlogs")[0]
+                os.makedirs(os.path.join(logs, "inner"))
+                open(os.path.join(logs, "inner/test.log"), "w").close()
+                self.ScratchFile("BUILD.bazel", ["broken("])
+                os.chdir(self.ScratchDir("litter"))
+                self.ResetWorkspace("named")
+                self.assertFalse(os.path.exists("litter") or os.path.exists(logs))
+                self.assertTrue(os.path.exists("lib.py"))
+                self.assertEqual(self.bazel("query", "//:all"), ["//:a"])
+                self.assertEqual(self.bazel("info", "server_pid"), server)
 
         unittest.main(argv=sys.argv[:1])
       `,
@@ -52,6 +75,13 @@ beforeAll(async () => {
                 super().setUp()
                 self.assertEqual(os.listdir(self.Path(".")), [])
                 self.ScratchFile("WORKSPACE")
+
+            def test_a_reset(self):
+                for _ in range(2):
+                    self.ResetWorkspace()
+                    self.assertEqual(os.listdir("."), [])
+                    self.assertTrue(os.path.samefile(self.Path("."), self.GetEnv("BIT_WORKSPACE_DIR")))
+                    self.ScratchFile("WORKSPACE")
 
             def test_files(self):
                 self.assertTrue(os.path.isdir(self.ScratchDir("a/b")))
@@ -83,11 +113,16 @@ beforeAll(async () => {
   outcome = await workspace.test("//:all");
 });
 
-it("runs Bazel in the test's workspace, and shows its errors", () => {
-  expect(passed(outcome("python_bazel_old"))).toContain("Ran 1 test");
-  expect(failed(outcome("python_failing_bazel_old"))).toMatch(/The exit code was 7, not 0[\s\S]*no such target/);
+it("runs Bazel in the test's workspace, shows its errors, and resets both", () => {
+  expect(passed(outcome("python_bazel_old"))).toContain("Ran 2 tests");
+  const outputs = join(outcome("python_bazel_old").attempts[0].folder, "test.outputs");
+  expect(existsSync(join(outputs, "child/named/testlogs/inner/test.log"))).toBe(true);
+});
+
+it("fails a reset of a workspace that is the test's runfiles", () => {
+  expect(failed(outcome("python_failing_bazel_old"))).toMatch(/Error: Cannot reset the workspace.*isolate = False/);
 });
 
 it("gives each test a fresh folder where there is no workspace, with every helper", () => {
-  expect(passed(outcome("bare_bazel_old"))).toContain("Ran 3 tests");
+  expect(passed(outcome("bare_bazel_old"))).toContain("Ran 4 tests");
 });

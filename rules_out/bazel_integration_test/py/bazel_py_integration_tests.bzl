@@ -20,6 +20,10 @@ def bazel_py_integration_tests(
     fresh folder for each test if there is none. It raises `ArgumentError` and `EnvVarUndefinedError`, and offers
     `RunBazel`, `RunProgram`, `AssertExitCode`, `ScratchFile`, `ScratchDir`, `Path`, `Rlocation`, `GetEnv` and `IsWindows`.
 
+    `ResetWorkspace(name=None)` puts the workspace back as it was staged, or empties it if the test has none, and resets the
+    server as between a suite's cases. Call it in `setUp`, and each test starts afresh on one server. The logs of the child's
+    tests so far are kept in `child/NAME/testlogs`. With `isolate = False` and a `workspace_path` it raises `Error`.
+
     Args:
         name: A unique name for this target.
         srcs: The Python files.

@@ -33,17 +33,37 @@ def _lines(output):
     return [line.decode("utf-8", "replace").strip() for line in output.splitlines()]
 
 
+def _is_workspace(folder):
+    return any(os.path.isfile(os.path.join(folder, marker)) for marker in _WORKSPACE_MARKERS)
+
+
 class TestBase(unittest.TestCase):
     """Fills a working folder and runs programs in it. That is the test's workspace, or else a fresh folder each time."""
+
+    # Set once a reset shows that the test has no workspace, so that what is then written there is not taken for one.
+    _has_no_workspace = False
 
     def setUp(self):
         super().setUp()
         workspace = self.GetEnv("BIT_WORKSPACE_DIR", "")
-        if workspace and any(os.path.isfile(os.path.join(workspace, marker)) for marker in _WORKSPACE_MARKERS):
+        if workspace and _is_workspace(workspace) and not TestBase._has_no_workspace:
             self._working_folder = workspace
         else:
             self._working_folder = tempfile.mkdtemp(dir=self.GetEnv("TEST_TMPDIR"))
         self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(self._working_folder)
+
+    def ResetWorkspace(self, name=None):
+        """Starts afresh on the same server, in the test's workspace as it was staged, or else in an empty folder.
+
+        The logs of the child's tests so far are kept under name, by default a number.
+        """
+        command = [self.GetEnv("BIT_RESET")] + ([name] if name else [])
+        result = subprocess.run(command, capture_output=True, check=False)
+        if result.returncode != 0:
+            raise Error("Cannot reset the workspace. " + " ".join(_lines(result.stderr)))
+        self._working_folder = self.GetEnv("BIT_WORKSPACE_DIR")
+        TestBase._has_no_workspace = not _is_workspace(self._working_folder)
         os.chdir(self._working_folder)
 
     @staticmethod
