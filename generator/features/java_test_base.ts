@@ -8,11 +8,9 @@ const PATH = `${PACKAGE}/bazel_java_integration_test.bzl`;
 const CLASSES = [
   "BazelBaseTestCase",
   "BazelCommand",
-  "Connection",
-  "FetchedRepositories",
   "FileTrees",
+  "OS",
   "ScratchWorkspace",
-  "ServerReset",
   "Subprocess",
   "TestEnvironment",
   "WorkspaceDriver",
@@ -32,11 +30,11 @@ test methods share one server, and each starts with a fresh workspace: an empty 
     deps = ["@maven//:junit_junit"],
 )`,
   attrs: {
-    srcs: attr.label_list({ doc: "The Java files.", mandatory: true }),
+    srcs: attr.label_list({ doc: "The Java files. With none, the class comes from `runtime_deps`.", default: [] }),
     test_class: attr.string({
       doc: "The class to run. Default: `NAME.java`, or else the only one of `srcs`, by its path below `java` or `javatests`.",
     }),
-    deps: attr.label_list({ doc: "Java libraries, JUnit 4 among them.", default: [] }),
+    deps: attr.label_list({ doc: "Java libraries. With `srcs`, JUnit 4 must be among them.", default: [] }),
     versions: attr.string_list({ doc: "Versions that `bazel_binaries` declares. At least one.", default: [] }),
     cache: attr.label({ doc: "An `integration_testing_archives` repository. The child finds its downloads offline." }),
     data: attr.label_list({ doc: "Files for the driver's `runfile` and `copyFromRunfiles`.", default: [] }),

@@ -7,17 +7,28 @@ import static org.junit.Assert.assertTrue;
 
 import build.bazel.tests.integration.BazelBaseTestCase;
 import build.bazel.tests.integration.BazelCommand;
+import build.bazel.tests.integration.OS;
 import build.bazel.tests.integration.WorkspaceDriver;
+import build.bazel.tests.integration.WorkspaceDriver.BazelWorkspaceDriverException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.Collections;
+import org.junit.BeforeClass;
 import org.junit.Test;
 import org.junit.function.ThrowingRunnable;
 
 /** Runs in a copy of `child`, whose target //:sh runs its argument. */
 public class DriverTest extends BazelBaseTestCase {
+  /** Has the name of the base's method, and throws more. */
+  @BeforeClass
+  @SuppressWarnings("unchecked")
+  public static void setUpClass() throws Exception {
+    BazelBaseTestCase.setUpClass();
+    WorkspaceDriver.setUpClass();
+  }
+
   @Test
   public void writesFiles() throws Exception {
     assertEquals("a\né\n", read(driver.scratchFile("deep/er/text", "a", "é")));
@@ -64,6 +75,37 @@ public class DriverTest extends BazelBaseTestCase {
     refuses("Use copyDirectoryFromRunfiles", () -> driver.copyFromRunfiles("outer/data"));
     refuses("Use copyFromRunfiles", () -> driver.copyDirectoryFromRunfiles("outer/data/a.txt", ""));
     refuses("does not start with the folders out", () -> driver.copyDirectoryFromRunfiles("outer/data", "out"));
+    for (String path : asList("outer/data/a.txt", "outer/data/typo", "outer")) {
+      IllegalArgumentException refusal =
+          assertThrows(BazelWorkspaceDriverException.class, () -> driver.copyDirectoryFromRunfiles(path, "outer/data"));
+      assertTrue(refusal.getMessage().contains(path));
+    }
+  }
+
+  @Test
+  public void offersOtherWaysToCallBazel() throws Exception {
+    driver.bazelWithoutJavaBaseConfig("query", "//:missing").mustRunAndReturnExitCode(7);
+    assertEquals(asList("//:sh"), driver.bazelWithoutJavaBaseConfig(asList("query", "//:sh")).run().outputLines());
+    ProcessBuilder query = new ProcessBuilder(driver.bazelBinPath().toString(), "query", "//:missing");
+    assertEquals(7, query.directory(driver.currentWorkspace().toFile()).start().waitFor());
+    // This Bazel would refuse them.
+    assertEquals(0, WorkspaceDriver.bazelJavaFlagsForSandboxedRun().count());
+  }
+
+  @Test
+  public void namesTheSystem() throws Exception {
+    assertEquals(asList(OS.getCurrent() == OS.DARWIN ? "Darwin" : "Linux"), shell("uname").run().outputLines());
+    assertEquals(System.getProperty("os.version"), OS.getVersion());
+    String real = System.getProperty("os.name");
+    try {
+      assertEquals("DARWIN osx true", describeSystem("Mac OS X"));
+      assertEquals("FREEBSD freebsd true", describeSystem("FreeBSD"));
+      assertEquals("LINUX linux true", describeSystem("Linux"));
+      assertEquals("WINDOWS windows false", describeSystem("Windows 11"));
+      assertEquals("UNKNOWN unknown false", describeSystem("Plan 9"));
+    } finally {
+      System.setProperty("os.name", real);
+    }
   }
 
   @Test
@@ -115,6 +157,11 @@ public class DriverTest extends BazelBaseTestCase {
       assertEquals(word + "\n", read(at("nested/bazel-bin/c.txt")));
       driver.newWorkspace();
     }
+  }
+
+  private static String describeSystem(String javaName) {
+    System.setProperty("os.name", javaName);
+    return OS.getCurrent() + " " + OS.getCurrent().getCanonicalName() + " " + OS.isPosixCompatible();
   }
 
   private BazelCommand.Builder shell(String code) {

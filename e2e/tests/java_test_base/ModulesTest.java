@@ -3,12 +3,9 @@ import static org.junit.Assert.assertEquals;
 import build.bazel.tests.integration.BazelBaseTestCase;
 import java.nio.file.Path;
 import java.util.Arrays;
-import org.junit.FixMethodOrder;
 import org.junit.Test;
-import org.junit.runners.MethodSorters;
 
 /** What a server keeps of modules, each time with two workspaces that differ in one word. */
-@FixMethodOrder(MethodSorters.NAME_ASCENDING)
 public class ModulesTest extends BazelBaseTestCase {
   @Test
   public void evaluatesAnOverriddenModulesExtensionAgain() throws Exception {
@@ -36,7 +33,6 @@ public class ModulesTest extends BazelBaseTestCase {
     }
   }
 
-  // This comes last, since the server restarts after it.
   @Test
   public void readsARegistryAgain() throws Exception {
     for (String word : Arrays.asList("one", "two")) {

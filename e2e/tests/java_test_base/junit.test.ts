@@ -5,7 +5,16 @@ import { beforeAll, describe, expect, inject, it } from "vitest";
 import { tarGz } from "../../harness/archives.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, sha256 } from "../../harness/files.js";
-import { buildFile, CHILD_RULES, child, MODULE, moduleFile, offlineTags, outer } from "../../harness/fixtures.js";
+import {
+  buildFile,
+  CHILD_RULES,
+  child,
+  MODULE,
+  moduleFile,
+  offlineTags,
+  outer,
+  quickBazel,
+} from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { DEPEND_ON_JUNIT, JUNIT, javaFlags, junitFiles, LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, succeeds } from "../../harness/process.js";
@@ -16,10 +25,15 @@ const workspace = new Workspace(toolbox);
 const flags = javaFlags(toolbox);
 const source = (name) => readFileSync(join(CHECKOUT, "e2e/tests/java_test_base", name));
 
+const CLASSES = ["AllTests", "DriverTest", "FreshTest", "JavaFlagsTest", "ModulesTest"];
+
+/** Bazel would spend 13 s on a server that is gone. */
+const NO_RETRIES = '{"BIT_BAZEL_FLAGS": "--http_connector_attempts=1"}';
+
 const archive = await tarGz({ "BUILD.bazel": 'filegroup(name = "hello")\n' });
 const server = await serve(() => archive);
 
-const [pageModule, pageBuild, pageJava] = ["starlark", "java"]
+const [pageJava, pageModule, pageBuild] = ["java", "starlark"]
   .flatMap((language) => codeBlocks(join(CHECKOUT, "docs/java.md"), language))
   .map((code) => code.replaceAll("https://example.com", server.url).replaceAll("<its SHA-256>", sha256(archive)));
 
@@ -41,10 +55,16 @@ const PEEK = `
 
 const BUILD = `
   ${LOAD_JAVA_TEST}
+  load("@rules_java//java:defs.bzl", "java_library")
+
   JUNIT = ["${JUNIT}"]
+  JAVA = "@${MODULE}//bazel_integration_test/java"
   TAGS = ["exclusive", "manual"] + ${offlineTags(toolbox)}
-  bazel_java_integration_test("fresh", ["FreshTest.java"], "FreshTest", JUNIT, ["new", "old"], data = ["peek.bzl", "rules.bzl"], keep_repositories = ["kept_*"], tags = TAGS)
-  bazel_java_integration_test("modules", ["ModulesTest.java"], "ModulesTest", JUNIT, ["new"], tags = TAGS)
+  RULES = ["peek.bzl", "rules.bzl"]
+  bazel_java_integration_test("fresh", ["FreshTest.java"], "FreshTest", JUNIT, ["old"], data = RULES, keep_repositories = ["kept_*"], tags = TAGS)
+  java_library(name = "base", srcs = [JAVA + ":src/BazelBaseTestCase.java"], exports = [JAVA + ":driver"], deps = JUNIT + [JAVA + ":driver"], testonly = True, tags = ["manual"])
+  java_library(name = "classes", srcs = glob(["*.java"], exclude = ["DriverTest.java"]), deps = JUNIT + [":base"], testonly = True, tags = ["manual"])
+  bazel_java_integration_test("no_srcs", test_class = "AllTests", runtime_deps = [":classes"], versions = ["new"], data = RULES, keep_repositories = ["kept_*"], tags = TAGS)
   bazel_java_integration_test(
       name = "driver",
       srcs = ["DriverTest.java"],
@@ -56,9 +76,10 @@ const BUILD = `
       test_class = "DriverTest",
       versions = ["old"],
       workspace_path = "child",
-      deps = JUNIT + ["@${MODULE}//bazel_integration_test/java:driver"],
+      deps = JUNIT + [JAVA + ":driver"],
   )
   bazel_java_integration_test("mixed", ["javatests/com/example/MixedTest.java"], deps = JUNIT, versions = ["old"])
+  bazel_integration_test(name = "in_runfiles", workspace_path = "child", test_runner = "mixed_java_runner", bazel_binary = "quick", isolate = False, tags = ["manual"])
 `;
 
 let outcome;
@@ -70,6 +91,7 @@ beforeAll(async () => {
       "MODULE.bazel": moduleFile(
         toolbox,
         DEPEND_ON_JUNIT,
+        'bazel_dep(name = "rules_java", version = "7.6.5")\n',
         pageModule ?? "",
         'integration_testing_archives(name = "no_archives")\n',
       ),
@@ -77,9 +99,10 @@ beforeAll(async () => {
       "BUILD.bazel": buildFile(BUILD),
       "page/BUILD.bazel": example,
       "page/GreetingTest.java": pageJava ?? "",
-      "uncached/BUILD.bazel": example.replace("@archives", "@no_archives"),
+      "uncached/BUILD.bazel": example.replace('"@archives"', `"@no_archives", env = ${NO_RETRIES}`),
       "uncached/GreetingTest.java": pageJava ?? "",
-      ...Object.fromEntries(["Fresh", "Modules", "Driver"].map((n) => [`${n}Test.java`, source(`${n}Test.java`)])),
+      ...Object.fromEntries(CLASSES.map((name) => [`${name}.java`, source(`${name}.java`)])),
+      quick: quickBazel("7.7.1"),
       "javatests/com/example/MixedTest.java": source("MixedTest.java"),
       "peek.bzl": PEEK,
       "rules.bzl": CHILD_RULES,
@@ -96,7 +119,8 @@ beforeAll(async () => {
   await succeeds(workspace.bazel("build", ...flags, "@archives")).finally(() => server.close());
   const suites = [
     "//:fresh",
-    "//:modules",
+    "//:no_srcs",
+    "//:in_runfiles",
     "//:driver",
     "//:mixed",
     "//page:greeting_test",
@@ -105,26 +129,40 @@ beforeAll(async () => {
   outcome = await workspace.test(...flags, ...suites);
 });
 
-describe.each(["new", "old"])("methods on one %s server", (version) => {
+describe.each([
+  ["no_srcs_bazel_new", 8],
+  ["fresh_bazel_old", 1],
+])("methods on the one server of %s", (target, firstNumber) => {
   it("get no file, output, test result or repository from an earlier one", () => {
-    passed(outcome(`fresh_bazel_${version}`));
-    expect(junitCases(outcome(`fresh_bazel_${version}`).xml)).toHaveLength(3);
+    passed(outcome(target));
+    expect(outcome(target).xml.match(/<testcase name='step/g)).toHaveLength(3);
   });
 
   it("each keep the logs of their tests", () => {
-    const logs = join(outcome(`fresh_bazel_${version}`).attempts[0].folder, "test.outputs/child");
-    expect(readFileSync(join(logs, "1-FreshTest.step1Passes/testlogs/check/test.log"), "utf8")).toMatch(/^one$/m);
+    const logs = join(outcome(target).attempts[0].folder, "test.outputs/child");
+    const first = join(logs, `${firstNumber}-FreshTest.step1Passes/testlogs/check/test.log`);
+    expect(readFileSync(first, "utf8")).toMatch(/^one$/m);
     expect(existsSync(join(logs, "testlogs/check/test.log"))).toBe(true);
   });
 });
 
-it("forgets what a server knew of a workspace's modules and registry", () => {
-  passed(outcome("modules_bazel_new"));
+it.each([
+  ["forgets what a server knew of a workspace's modules", "evaluatesAnOverriddenModulesExtensionAgain"],
+  ["forgets what a server knew of a workspace's registry", "readsARegistryAgain"],
+  ["has flags that give the child the test's JDK", "givesTheChildThisJdk"],
+])("%s", (_, method) => {
+  expect(outcome("no_srcs_bazel_new").xml).toMatch(new RegExp(`<testcase name='${method}'[^>]*(/>|></testcase>)`));
+});
+
+it("serves only the first method in a workspace that cannot be put back, and says why", () => {
+  const log = failed(outcome("in_runfiles"));
+  expect(log).toMatch(/Cannot clean up after MixedTest[\s\S]*with isolate = False/);
+  expect(log.match(/^java.io.IOException: Cannot clean up/gm)).toHaveLength(2);
 });
 
 it("offers every member of the driver, and passes the test's settings on", () => {
   const log = passed(outcome("driver_bazel_old"));
-  expect(log).toContain("OK (8 tests)");
+  expect(log).toContain("OK (10 tests)");
   expect(log).toMatch(/^loud$/m);
   expect(log).not.toMatch(/^quiet$/m);
 });
@@ -182,14 +220,16 @@ it("leaves manual tests, their suite and the runners out of a wildcard", async (
 });
 
 it.each([
-  ['deps = ["junit"]', "t: versions is []. Give a list of versions"],
-  ['deps = ["junit"], versions = "old"', 't: versions is "old". Give a list of versions'],
-  ['versions = ["old"]', "t: deps is empty, and the ruleset has no JUnit of its own"],
-  ['deps = ["junit"], versions = ["old"]', 't: srcs is ["T.java"], which does not tell the class to run'],
-  ['deps = ["junit"], versions = ["old"], isolate = False', "t: isolate is False"],
+  ['["T.java"], deps = ["junit"]', "t: versions is []. Give a list of versions"],
+  ['["T.java"], deps = ["junit"], versions = "old"', 't: versions is "old". Give a list of versions'],
+  ['["T.java"], versions = ["old"]', "t: deps is empty, and the ruleset has no JUnit of its own"],
+  ['["T.java"], deps = ["junit"], versions = ["old"]', 't: srcs is ["T.java"], which does not tell the class to run'],
+  ['versions = ["old"]', "t: srcs and runtime_deps are empty"],
+  ['versions = ["old"], runtime_deps = ["lib"]', "t: srcs is [], which does not tell the class to run"],
+  ['["T.java"], deps = ["junit"], versions = ["old"], isolate = False', "t: isolate is False"],
 ])("refuses %s", async (attributes, message) => {
   workspace.write({
-    "bad/BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ["T.java"], ${attributes})`,
+    "bad/BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ${attributes})`,
   });
   expect(await fails(workspace.bazel("query", ...flags, "//bad:all"))).toContain(message);
 });

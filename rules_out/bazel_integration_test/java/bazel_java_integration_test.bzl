@@ -10,7 +10,7 @@ _JAVA_8 = ["-source 8 -target 8 -Xlint:-options"]
 _SHARED_WITH_RUNNER = ["compatible_with", "target_compatible_with", "toolchains"]
 
 def _default_test_class(name, srcs):
-    labels = [native.package_relative_label(src) for src in srcs] if type(srcs) == "list" else []
+    labels = [native.package_relative_label(src) for src in srcs or [name + ".java"]] if type(srcs) == "list" else []
     named = [label for label in labels if label.name.split("/")[-1] == name + ".java"] or labels
     if len(named) == 1 and named[0].name.endswith(".java"):
         parts = (named[0].package + "/" + named[0].name.removesuffix(".java")).split("/")
@@ -21,7 +21,7 @@ def _default_test_class(name, srcs):
 
 def bazel_java_integration_test(
         name,
-        srcs,
+        srcs = [],
         test_class = None,
         deps = [],
         versions = [],
@@ -41,10 +41,10 @@ def bazel_java_integration_test(
 
     Args:
         name: A unique name for this target.
-        srcs: The Java files.
+        srcs: The Java files. With none, the class comes from `runtime_deps`.
         test_class: The class to run. Default: `NAME.java`, or else the only one of `srcs`, by its path below
             `java` or `javatests`.
-        deps: Java libraries, JUnit 4 among them.
+        deps: Java libraries. With `srcs`, JUnit 4 must be among them.
         versions: Versions that `bazel_binaries` declares. At least one.
         cache: An `integration_testing_archives` repository. The child finds its downloads offline.
         data: Files for the driver's `runfile` and `copyFromRunfiles`.
@@ -59,7 +59,9 @@ def bazel_java_integration_test(
     """
     if type(versions) not in ("list", "tuple") or not versions:
         fail("{}: versions is {}. Give a list of versions, such as bazel_binaries.versions.all.".format(name, repr(versions)))
-    if not deps:
+    if not srcs and not runtime_deps:
+        fail("{}: srcs and runtime_deps are empty, so there is no class to run. Give one of them.".format(name))
+    if srcs and not deps:
         fail("{}: deps is empty, and the ruleset has no JUnit of its own. Add your JUnit 4 to deps.".format(name))
     if not kwargs.pop("isolate", True):
         fail("{}: isolate is False, but each test method replaces the workspace's files. Remove it.".format(name))
@@ -69,13 +71,20 @@ def bazel_java_integration_test(
         deps = [dep for dep in deps if native.package_relative_label(dep) != driver]
     helper = {key: kwargs[key] for key in _SHARED_WITH_RUNNER if key in kwargs}
     helper.update(tags = ["manual"], testonly = True, visibility = ["//visibility:private"])
-    java_library(
-        name = name + "_java_base",
-        srcs = [Label(":src/BazelBaseTestCase.java")],
-        javacopts = _JAVA_8,
-        deps = deps + [driver],
-        **helper
-    )
+    if srcs:
+        java_library(
+            name = name + "_java_base",
+            srcs = [Label(":src/BazelBaseTestCase.java")],
+            javacopts = _JAVA_8,
+            deps = deps + [driver],
+            **helper
+        )
+        deps = deps + [driver, name + "_java_base"]
+    else:
+        # java_test refuses deps without srcs, and a label that is listed twice.
+        java_library(name = name + "_java_base", exports = deps + [driver], **helper)
+        runtime_deps = runtime_deps + [name + "_java_base"]
+        deps = []
 
     # Bazel's own JUnit runner writes the XML, and applies the filter and the shards.
     java_test(
@@ -87,7 +96,7 @@ def bazel_java_integration_test(
         resources = resources,
         test_class = test_class or _default_test_class(name, srcs),
         runtime_deps = runtime_deps,
-        deps = deps + [driver, name + "_java_base"],
+        deps = deps,
         **helper
     )
     tests = bazel_integration_tests(
@@ -96,7 +105,7 @@ def bazel_java_integration_test(
         bazel_versions = versions,
         cache = cache,
         data = data,
-        env = (env | {"BIT_KEEP_REPOSITORIES": " ".join(keep_repositories)}) if keep_repositories else env,
+        env = env,
         isolate = True,
         keep_repositories = keep_repositories,
         **kwargs

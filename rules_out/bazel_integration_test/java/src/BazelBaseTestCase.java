@@ -5,6 +5,7 @@ package build.bazel.tests.integration;
 
 import java.io.IOException;
 import org.junit.Before;
+import org.junit.BeforeClass;
 import org.junit.Rule;
 import org.junit.rules.TestName;
 
@@ -14,6 +15,12 @@ public abstract class BazelBaseTestCase {
   @Rule public final TestName bazelTestName = new TestName();
 
   protected WorkspaceDriver driver = new WorkspaceDriver();
+
+  /** Calls {@link WorkspaceDriver#setUpClass}. {@code T} lets a subclass's method of this name throw anything. */
+  @BeforeClass
+  public static <T extends Throwable> void setUpClass() throws IOException, T {
+    WorkspaceDriver.setUpClass();
+  }
 
   /** Runs before a subclass's own set-up, and has a name that one will not override by accident. */
   @Before

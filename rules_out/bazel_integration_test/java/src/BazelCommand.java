@@ -131,7 +131,6 @@ public final class BazelCommand {
       if (bazelrc != null) {
         line.add(0, "--bazelrc=" + bazelrc);
       }
-      ScratchWorkspace.get().note(Connection.of(folder, line, environment));
       return Subprocess.bazel(folder, line, environment, verbose);
     }
   }

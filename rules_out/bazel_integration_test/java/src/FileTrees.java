@@ -20,7 +20,7 @@ final class FileTrees {
   private FileTrees() {}
 
   /** Returns a folder's entries, sorted, or none if it is no folder. */
-  static List<Path> entries(Path folder) throws IOException {
+  private static List<Path> entries(Path folder) throws IOException {
     if (!Files.isDirectory(folder)) {
       return Collections.emptyList();
     }
@@ -75,46 +75,6 @@ final class FileTrees {
     Files.createDirectories(copy);
     for (Path entry : entries(source)) {
       copyFollowingLinks(entry, copy.resolve(entry.getFileName()));
-    }
-  }
-
-  static void copyEntries(Path from, Path to) throws IOException {
-    for (Path source : below(from)) {
-      Path copy = to.resolve(from.relativize(source));
-      if (Files.isSymbolicLink(source)) {
-        Files.createSymbolicLink(copy, Files.readSymbolicLink(source));
-      } else if (Files.isDirectory(source)) {
-        Files.createDirectories(copy);
-      } else {
-        copyFile(source, copy);
-      }
-    }
-  }
-
-  static void moveEntries(Path from, Path to) throws IOException {
-    unlock(from);
-    for (Path entry : entries(from)) {
-      unlock(entry);
-      Files.move(entry, to.resolve(entry.getFileName()));
-    }
-  }
-
-  static void delete(Path path) throws IOException {
-    if (Files.isDirectory(path, NOFOLLOW_LINKS)) {
-      unlock(path);
-      for (Path entry : entries(path)) {
-        delete(entry);
-      }
-    }
-    Files.deleteIfExists(path);
-  }
-
-  // Archives and tests leave read-only folders. If this fails, so does the next step, with the cause.
-  private static void unlock(Path path) {
-    if (Files.isDirectory(path, NOFOLLOW_LINKS)) {
-      path.toFile().setReadable(true);
-      path.toFile().setWritable(true);
-      path.toFile().setExecutable(true);
     }
   }
 }

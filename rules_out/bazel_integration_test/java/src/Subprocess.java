@@ -19,7 +19,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** Runs the launcher. Its output goes to files, which never fill up, and which no background process keeps open. */
+/** Runs the test's programs. Output goes to files, which never fill up, and which no background process keeps open. */
 final class Subprocess {
   private static final int ECHO_MILLISECONDS = 100;
   private static final Pattern FAILED_FETCH =
@@ -37,7 +37,21 @@ final class Subprocess {
     if (verbose) {
       System.out.println(description);
     }
+    BazelCommand result = run(builder, description, verbose);
+    // The launcher reads the test's log to find out what an offline child lacked.
+    if (!verbose && result.exitCode() != 0) {
+      result.errorLines().stream().filter(FAILED_FETCH.asPredicate()).forEach(System.err::println);
+    }
+    return result;
+  }
 
+  static BazelCommand reset(String logsName) throws IOException, InterruptedException {
+    ProcessBuilder builder = new ProcessBuilder(TestEnvironment.path("BIT_RESET").toString(), logsName);
+    return run(builder, "Command: $BIT_RESET " + logsName, false);
+  }
+
+  private static BazelCommand run(ProcessBuilder builder, String description, boolean verbose)
+      throws IOException, InterruptedException {
     Path output = Files.createTempFile(TestEnvironment.path("TEST_TMPDIR"), "bazel", ".out");
     Path error = Files.createTempFile(TestEnvironment.path("TEST_TMPDIR"), "bazel", ".err");
     Process process = builder.redirectOutput(output.toFile()).redirectError(error.toFile()).start();
@@ -46,12 +60,7 @@ final class Subprocess {
       if (verbose) {
         echo(process, output, error);
       }
-      BazelCommand result = new BazelCommand(description, process.waitFor(), lines(output), lines(error));
-      // The launcher reads the test's log to find out what an offline child lacked.
-      if (!verbose && result.exitCode() != 0) {
-        result.errorLines().stream().filter(FAILED_FETCH.asPredicate()).forEach(System.err::println);
-      }
-      return result;
+      return new BazelCommand(description, process.waitFor(), lines(output), lines(error));
     } finally {
       // After JUnit's timeout, the command would keep the server from the next method.
       process.destroy();

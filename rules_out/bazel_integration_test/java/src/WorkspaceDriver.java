@@ -12,6 +12,7 @@ import java.nio.file.Paths;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * Fills a scratch workspace and runs Bazel in it.
@@ -19,6 +20,32 @@ import java.util.List;
  * <p>A server is tied to its folder, so all drivers of a JVM share one workspace, and tests must run one at a time.
  */
 public class WorkspaceDriver {
+  /** A folder of runfiles cannot be copied as asked. */
+  public static class BazelWorkspaceDriverException extends IllegalArgumentException {
+    private static final long serialVersionUID = 1L;
+
+    public BazelWorkspaceDriverException(String message) {
+      super(message);
+    }
+  }
+
+  /** Fails at once unless this is an integration test. Nothing else depends on the call. */
+  public static void setUpClass() throws IOException {
+    TestEnvironment.path("BIT_BAZEL_BINARY");
+  }
+
+  /** Returns flags that have the child run Java on this test's JDK, and not on one that it must find or download. */
+  public static Stream<String> bazelJavaFlagsForSandboxedRun() {
+    // These flags came with Bazel 5.
+    if (System.getenv().getOrDefault("BIT_CHILD_VERSION", "").matches("[0-4]\\..*")) {
+      return Stream.empty();
+    }
+    // Java 8 reports the JRE inside its JDK.
+    String jdk = System.getProperty("java.home").replaceFirst("/jre$", "");
+    return Stream.of(
+        "--repo_env=JAVA_HOME=" + jdk, "--java_runtime_version=local_jdk", "--tool_java_runtime_version=local_jdk");
+  }
+
   /** Returns the absolute path of a runfile. The first segment is a repository, as the main repository names it. */
   public static Path runfile(String... segments) {
     return TestEnvironment.runfile(String.join("/", segments));
@@ -91,12 +118,17 @@ public class WorkspaceDriver {
     Path path = Paths.get(directory).normalize();
     Path prefix = Paths.get(stripPrefix).normalize();
     if (!prefix.toString().isEmpty() && !path.startsWith(prefix)) {
-      throw new IllegalArgumentException(
+      throw new BazelWorkspaceDriverException(
           directory + " does not start with the folders " + stripPrefix + ". Give its first folders, or \"\".");
     }
-    Path source = runfile(directory);
+    Path source;
+    try {
+      source = runfile(directory);
+    } catch (IllegalArgumentException missing) {
+      throw new BazelWorkspaceDriverException(missing.getMessage());
+    }
     if (!Files.isDirectory(source)) {
-      throw new IllegalArgumentException("The runfile " + directory + " is no folder. Use copyFromRunfiles.");
+      throw new BazelWorkspaceDriverException("The runfile " + directory + " is no folder. Use copyFromRunfiles.");
     }
     FileTrees.copyFollowingLinks(source, inWorkspace(prefix.relativize(path).toString()));
   }
@@ -111,6 +143,21 @@ public class WorkspaceDriver {
   /** Prepares a call of Bazel. Startup options go before the command, as on a command line. */
   public BazelCommand.Builder bazel(List<String> arguments) {
     return new BazelCommand.Builder(currentWorkspace(), arguments);
+  }
+
+  /** The same as {@code bazel}, which chooses no JDK either. */
+  public BazelCommand.Builder bazelWithoutJavaBaseConfig(String argument, String... more) {
+    return bazel(argument, more);
+  }
+
+  /** The same as {@code bazel}, which chooses no JDK either. */
+  public BazelCommand.Builder bazelWithoutJavaBaseConfig(List<String> arguments) {
+    return bazel(arguments);
+  }
+
+  /** Returns the absolute path of the program that {@code bazel} runs. */
+  public Path bazelBinPath() {
+    return TestEnvironment.path("BIT_BAZEL_BINARY");
   }
 
   private Path inWorkspace(String path) {
