@@ -135,6 +135,13 @@ describe("an override of a template that is gone", () => {
     expect([mine.read(SCRIPT), mine.has(name), mine.upgrade().problems]).toEqual([edit(today(SCRIPT)), false, []]);
   });
 
+  it("has no successor in a template that only imports the same", () => {
+    const java = [...builtInTemplates().values()].filter((template) => template.name.endsWith(".java.hbs"));
+    const imports = java.flatMap(({ text }) => text.match(/^import .*\n/gm) ?? []).join("");
+    const mine = editionWith(ejectedWithRecord({ name: "Old.java.hbs", base: imports, yours: `${imports}// Mine\n` }));
+    expect([mine.update().unfinished, mine.has("Old.java.hbs")]).toEqual([[expect.stringContaining("+// Mine")], true]);
+  });
+
   it("has an edit of lines that went nowhere put between marks, and the file kept", () => {
     const yours = base.replace("line 9", "my line");
     const mine = editionWith(copy(yours));

@@ -5,6 +5,8 @@ import type { Override } from "./override.js";
 
 /** Fewer lines in common are chance. */
 const ENOUGH_LINES = 3;
+/** Files that use the same libraries need not do the same work. */
+const IMPORT = /^(import |from \S+ import |load\(|source )/;
 
 /** `text` is what the template held when it was called `name`. */
 export function whereaboutsOf(name: string, text: string): Pick<Override, "builtIn" | "heirs"> {
@@ -17,7 +19,7 @@ export function whereaboutsOf(name: string, text: string): Pick<Override, "built
       const own = tellingLines(template.text);
       return { template, size: own.size, shared: [...lines].filter((line) => own.has(line)) };
     });
-  // What several templates have, such as an import, says nothing about which of them took over.
+  // What several templates have says nothing about which of them took over.
   const isRare = (line: string) => candidates.filter(({ shared }) => shared.includes(line)).length === 1;
   const heirs = candidates
     .filter(({ template, shared }) => template.text === text || shared.filter(isRare).length >= ENOUGH_LINES)
@@ -46,7 +48,7 @@ function tellingLines(text: string): Set<string> {
     text
       .split("\n")
       .map((line) => line.trim())
-      .filter(isTelling),
+      .filter((line) => isTelling(line) && !IMPORT.test(line)),
   );
 }
 
