@@ -8,6 +8,7 @@ import { javaMethods } from "./java-methods.js";
 import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
 import { exampleAnalysis, scenarioSpeed } from "./one-call.js";
 import { realRulesetSpeed, toolchainSpeed } from "./real-ruleset.js";
+import { recordedDownloads } from "./recorded.js";
 
 const BENCHMARKS = new Map([
   ["real", realRulesetSpeed],
@@ -23,6 +24,7 @@ const BENCHMARKS = new Map([
   ["source-tree", sourceTree],
   ["patched", patchedRepository],
   ["tools", deletedPackages],
+  ["recorded", recordedDownloads],
   ["generator", generatorScale],
 ]);
 

@@ -7,6 +7,8 @@ export interface Feature {
   needs: readonly FeatureName[];
   /** The modules that it loads from. Skylib comes with any `.bzl` file, for its `bzl_library`. */
   dependencies: readonly (keyof typeof STANDARD_MODULES)[];
+  /** Follows the dependencies in `MODULE.bazel`. */
+  moduleCode?: string;
   members: readonly Member[];
   files: readonly FileSpec[];
 }

@@ -1,14 +1,19 @@
+import { labelOf } from "../render/labels.js";
 import { attr, repositoryRule, rule } from "../spec/builders.js";
-import { type Feature, member, privateFiles, REPO_DEFS } from "./feature.js";
+import { type Feature, member, PRIVATE, privateFiles, REPO_DEFS } from "./feature.js";
+
+const FOLDER = "integration_testing_archives";
+const label = (name: string) => labelOf(`${PRIVATE}/${FOLDER}/${name}`);
 
 const definition = repositoryRule({
   name: "integration_testing_archives",
   doc: `Downloads, through the outer Bazel, what a child Bazel would download.
 
-A test with \`cache = "@NAME"\` then needs no network.`,
+A test with \`cache = "@NAME"\` then needs no network. \`bazel run @NAME//:record -- TARGETS\` runs tests with the
+network, and writes what their children fetched to the file in \`recorded\`.`,
   example: `integration_testing_archives(
     name = "archives",
-    lockfiles = ["//:examples/simple/MODULE.bazel.lock"],
+    recorded = "//:downloads.json",
 )`,
   attrs: {
     content: attr.string_dict({ doc: "Each URL's checksum: SHA-256 in hex, or an SRI string." }),
@@ -22,6 +27,10 @@ A test with \`cache = "@NAME"\` then needs no network.`,
       default: ["*"],
     }),
     exclude_modules: attr.string_list({ doc: "Patterns for modules that the child resolves but never fetches." }),
+    recorded: attr.label({
+      doc: "The JSON file that `@NAME//:record` writes. It may be empty or missing at first.",
+      allow_single_file: true,
+    }),
   },
   implementation: "integration_testing_archives/integration_testing_archives.bzl.hbs",
 });
@@ -39,14 +48,81 @@ const archiveFiles = rule({
     files: attr.label_list({ doc: "Each is named `ALGORITHM/DIGEST`.", allow_files: true }),
     urls: attr.string_list_dict({ doc: "For each of those, the URLs that are known to have it." }),
     names: attr.string_list_dict({ doc: "For each of those, the file names in its URLs." }),
+    facts: attr.label({ doc: "The recording, as the run time reads it.", allow_single_file: true }),
+    problem: attr.string({ doc: "Why the recording cannot be read." }),
+    recorded_files: attr.label_list({ doc: "Its files. Each path ends in `ALGORITHM/DIGEST`.", allow_files: true }),
+    recorded_urls: attr.string_list({ doc: "Pairs of such a checksum and a URL, for all but registry files." }),
   },
   implementation: "integration_testing_archives/archive_files.bzl.hbs",
 });
 
+const RECORD_LIBRARIES = ["facts.sh", "outer.sh", "report.sh"];
+
+const recordTool = rule({
+  name: "record_tool",
+  doc: "The program that writes a recording.",
+  executable: true,
+  attrs: {
+    facts: attr.label({ doc: "What the recording holds now.", allow_single_file: true }),
+    path: attr.string({ doc: "Its path in the workspace." }),
+    problem: attr.string({ doc: "Why it cannot be read." }),
+    repository: attr.string({ doc: "The name of the `integration_testing_archives`." }),
+    _libraries: attr.label_list({
+      default: RECORD_LIBRARIES.map((name) => `//${PRIVATE}/${FOLDER}:record/${name}`),
+      allow_files: true,
+    }),
+    _script: attr.label({ default: label("record.sh"), allow_single_file: true }),
+  },
+  implementation: `${FOLDER}/record_tool.bzl.hbs`,
+});
+
+const recordedFiles = repositoryRule({
+  name: "recorded_files",
+  doc: "Lists the recordings that the root module names.",
+  attrs: {},
+  implementation: `${FOLDER}/recorded_files.bzl.hbs`,
+});
+
+const recordedDownloads = repositoryRule({
+  name: "recorded_downloads",
+  doc: "Downloads the entries of one of those recordings.",
+  attrs: { index: attr.int({ doc: "Its place in the list." }) },
+  implementation: `${FOLDER}/recorded_downloads.bzl.hbs`,
+});
+
 export const integrationTestingArchives: Feature = {
-  name: "integration_testing_archives",
+  name: FOLDER,
   needs: [],
   dependencies: [],
-  members: [member(definition, REPO_DEFS), member(archiveFiles)],
-  files: privateFiles("integration_testing_archives", ["checksums.bzl", "lockfile_downloads.bzl"]),
+  moduleCode: `recorded_files = use_repo_rule("${label("recorded_files.bzl")}", "recorded_files")
+
+recorded_files(name = "recorded_files")
+
+recorded_downloads = use_repo_rule("${label("recorded_downloads.bzl")}", "recorded_downloads")
+
+# Each is fetched only for a test whose \`cache\` has \`recorded\`.
+[recorded_downloads(name = "recorded_{}".format(index), index = index) for index in range(8)]
+`,
+  members: [
+    member(definition, REPO_DEFS),
+    ...[archiveFiles, recordTool, recordedFiles, recordedDownloads].map((internal) => member(internal)),
+  ],
+  files: [
+    ...privateFiles(FOLDER, [
+      "archive_targets.bzl",
+      "checksums.bzl",
+      "fetch_recording.bzl",
+      "file_names.bzl",
+      "json_mistake.bzl",
+      "lockfile_downloads.bzl",
+      "protect_downloads.bzl",
+      "record.sh",
+      "recorded_targets.bzl",
+      "recording.bzl",
+    ]),
+    ...privateFiles(
+      FOLDER,
+      RECORD_LIBRARIES.map((name) => `record/${name}`),
+    ).map((file) => ({ ...file, executable: false })),
+  ],
 };

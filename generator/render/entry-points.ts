@@ -1,4 +1,5 @@
 /** The files that users name: the re-exporting `.bzl` files and `MODULE.bazel`. */
+import { withNeeds } from "../features/index.js";
 import type { Member, Ruleset } from "../spec/ruleset.js";
 import { call } from "./declarations.js";
 import { labelOf } from "./labels.js";
@@ -27,6 +28,7 @@ export function reExports(moduleName: string, path: string, members: readonly Me
 export function moduleFile(
   { name, version, compatibility_level }: Ruleset["module"],
   dependencies: Ruleset["dependencies"],
+  features: Ruleset["features"],
 ): string {
   const declaration = call("module", {
     name: starlark(name),
@@ -35,5 +37,6 @@ export function moduleFile(
     compatibility_level: compatibility_level === undefined ? undefined : starlark(compatibility_level),
   });
   const deps = [...dependencies].map(([dep, at]) => `bazel_dep(name = ${starlark(dep)}, version = ${starlark(at)})\n`);
-  return `${declaration}\n\n${deps.sort().join("")}`;
+  const code = withNeeds(features).flatMap(({ moduleCode }) => moduleCode ?? []);
+  return [`${declaration}\n`, deps.sort().join(""), ...code].join("\n");
 }

@@ -119,7 +119,7 @@ export function render(ruleset: Ruleset): Rendered {
   }
   const loadProblems = checkLoads(sourcesOf(drafts.files), dependencies);
 
-  drafts.add("MODULE.bazel", moduleFile(ruleset.module, dependencies));
+  drafts.add("MODULE.bazel", moduleFile(ruleset.module, dependencies, ruleset.features));
   for (const [path, page] of referencePages(ruleset.module.name, ruleset.members)) drafts.add(path, page);
   for (const file of SCAFFOLD) addFile(file);
 

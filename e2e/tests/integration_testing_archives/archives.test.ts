@@ -159,7 +159,8 @@ describe("with the network blocked", () => {
         `),
         "utf16.lock": utf16(lockfile.replaceAll("\n", "\r\n")),
         "child.lock": lockfile,
-        as_10: posingAs(toolbox, "10.0.0"),
+        // It lists no flags, so it is not known to log its fetches.
+        as_10: posingAs(toolbox, "10.0.0", 'if [[ " $* " == *" help "* ]]; then exit; fi'),
         ...child("misnamed", "", {
           "MODULE.bazel": 'use_repo_rule("//:plain.bzl", "plain")(name = "plain")',
           "WORKSPACE.bzlmod": "",

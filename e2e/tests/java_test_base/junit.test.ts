@@ -95,7 +95,6 @@ beforeAll(async () => {
         pageModule ?? "",
         'integration_testing_archives(name = "no_archives")\n',
       ),
-      "empty_module.lock": '{"registryFileHashes": {}}',
       "BUILD.bazel": buildFile(BUILD),
       "page/BUILD.bazel": example,
       "page/GreetingTest.java": pageJava ?? "",
@@ -115,8 +114,9 @@ beforeAll(async () => {
       ...junitFiles(toolbox),
     }),
   );
-  // With the archive fetched and its server gone, only the cache has it, whatever the sandbox can block.
-  await succeeds(workspace.bazel("build", ...flags, "@archives")).finally(() => server.close());
+  // With the archive recorded and its server gone, only the cache has it, whatever the sandbox can block.
+  const record = ["@archives//:record", "--", ...flags, "//page:greeting_test"];
+  await succeeds(workspace.bazel("run", ...flags, ...record)).finally(() => server.close());
   const suites = [
     "//:fresh",
     "//:no_srcs",
@@ -167,7 +167,7 @@ it("offers every member of the driver, and passes the test's settings on", () =>
   expect(log).not.toMatch(/^quiet$/m);
 });
 
-it("runs the page's example with no network, and without its cache says what to add", () => {
+it("records the page's example and runs it with no network, and without its cache says what to add", () => {
   passed(outcome("//page:greeting_test_bazel_new"));
   expect(failed(outcome("//uncached:greeting_test_bazel_new"))).toContain(
     `"${server.url}/greeting.tar.gz": "${sha256(archive)}",`,

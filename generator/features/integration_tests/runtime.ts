@@ -7,7 +7,7 @@ const RUNTIME = "integration_tests/runtime";
 
 const LIBRARIES = {
   child: ["connect", "release", "settings", "tuning"],
-  launcher: ["call", "flags", "hide", "notes", "pins", "start", "startup"],
+  launcher: ["call", "flags", "hide", "lockfile", "notes", "pins", "record", "start", "startup"],
   lib: [
     "absolute",
     "archives",
@@ -21,7 +21,7 @@ const LIBRARIES = {
     "versions",
     "words",
   ],
-  offline: ["downloads", "fetches", "misses", "registry"],
+  offline: ["downloads", "fetches", "misses", "recorded", "registry"],
   reuse: ["repositories", "reset", "reuse", "work"],
   run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "warm"],
   staging: ["inputs", "overrides", "staging"],

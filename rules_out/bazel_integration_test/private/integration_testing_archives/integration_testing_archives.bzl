@@ -5,7 +5,10 @@
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
 load(":checksums.bzl", "parse_checksum")
+load(":file_names.bzl", "file_names")
 load(":lockfile_downloads.bzl", "module_downloads", "module_of", "registry_files", "registry_path")
+load(":protect_downloads.bzl", "protect_downloads")
+load(":recorded_targets.bzl", "recorded_targets")
 
 _CENTRAL_REGISTRY = "https://bcr.bazel.build"
 
@@ -74,10 +77,6 @@ def _write_yanked(rctx):
         places[file] = "modules/{}/metadata.json".format(module.replace("/", "_"))
     return places
 
-def _file_names(urls):
-    names = [url.partition("#")[0].partition("?")[0].rstrip("/").rpartition("/")[2] for url in urls]
-    return {name: None for name in names if name not in ("", ".", "..")}.keys()
-
 def _integration_testing_archives_impl(rctx):
     step = repo_utils.progress(rctx, 3)
     listed = [([url.strip()], checksum) for url, checksum in rctx.attr.content.items()]
@@ -103,28 +102,28 @@ def _integration_testing_archives_impl(rctx):
     _download_all(rctx, archives, fetched)
 
     step("making them read-only")
-    if fetched:
-        algorithms = {key.partition("/")[0]: None for key in fetched}.keys()
-        repo_utils.execute_checked(rctx, ["find"] + algorithms + ["-type", "f", "-exec", "chmod", "a-w", "{}", "+"], "protect the downloads")
+    protect_downloads(rctx, fetched.keys())
     repo_utils.write_build_file(
         rctx,
-        Label(":archive_files.bzl"),
-        "archive_files",
+        Label(":archive_targets.bzl"),
+        "archive_targets",
         name = repo_utils.name(rctx),
         files = fetched.keys(),
-        names = {key: _file_names(urls) for key, urls in fetched.items()},
+        names = {key: file_names(urls) for key, urls in fetched.items()},
         urls = {key: from_registries.get(key, []) + urls for key, urls in fetched.items()},
         registry = _registry(rctx, locked + modules),
         metadata = _write_yanked(rctx),
         fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],
+        **recorded_targets(rctx)
     )
 
 integration_testing_archives = repository_rule(
     implementation = _integration_testing_archives_impl,
     doc = """Downloads, through the outer Bazel, what a child Bazel would download.
 
-A test with `cache = "@NAME"` then needs no network.
+A test with `cache = "@NAME"` then needs no network. `bazel run @NAME//:record -- TARGETS` runs tests with the
+network, and writes what their children fetched to the file in `recorded`.
 """,
     attrs = {
         "content": attr.string_dict(
@@ -143,6 +142,10 @@ A test with `cache = "@NAME"` then needs no network.
         ),
         "exclude_modules": attr.string_list(
             doc = "Patterns for modules that the child resolves but never fetches.",
+        ),
+        "recorded": attr.label(
+            doc = "The JSON file that `@NAME//:record` writes. It may be empty or missing at first.",
+            allow_single_file = True,
         ),
     },
 )

@@ -110,6 +110,7 @@ def _integration_test_impl(ctx):
     files += [download.file for download in archives.downloads] + archives.registry.values() + ctx.files.bazelrcs
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.deps + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets + [ctx.attr._libraries]).merge(inputs.runfiles)
+    recording = getattr(archives, "recording", None)
 
     settings = {
         "bazel": runfiles_path(ctx, bazel.short_path),
@@ -136,6 +137,9 @@ def _integration_test_impl(ctx):
         "tune": ctx.attr.tune,
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
     } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | child_settings(ctx)
+    if recording:
+        settings["record_command"] = recording.command
+        runfiles = runfiles.merge(recording.runfiles)
 
     executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))
     return [

@@ -22,6 +22,7 @@ source "$bit_runtime/child/tuning.sh"
 source "$bit_runtime/offline/downloads.sh"
 source "$bit_runtime/offline/fetches.sh"
 source "$bit_runtime/offline/misses.sh"
+source "$bit_runtime/offline/recorded.sh"
 source "$bit_runtime/offline/registry.sh"
 source "$bit_runtime/reuse/repositories.sh"
 source "$bit_runtime/reuse/reset.sh"
@@ -42,7 +43,7 @@ source "$bit_runtime/staging/staging.sh"
 label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
 is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads='' share_work='' bazel_has_runfiles=''
 blank_workspace=workspace workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=()
-fallback_registries=() keep_repositories=() bazel_flags=() bazelrcs=() version_name=''
+fallback_registries=() keep_repositories=() bazel_flags=() bazelrcs=() version_name='' record_command=''
 # These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry; a
 # checksum and a URL that has it; the index of a case and a condition that skips it.
 overrides=() cached_downloads=() distdir_links=() registry_links=() known_urls=() skips=()
@@ -59,6 +60,7 @@ clean_up() {
   set +e
   cases_interrupt "$signal"
   suite_report
+  recorded_advise
   if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune; fi
   if [[ $is_warm ]]; then
     warm_unlock
@@ -91,7 +93,8 @@ release_detect
 settings_read_environment
 tuning_choose
 # A scenario may build twice and compare, and `cache` has each download checked.
-if [[ $runner_edits ]] || ((${#cached_downloads[@]})); then release_ask; fi
+if [[ $runner_edits || $record_command || $BIT_RECORD_IN ]] || ((${#cached_downloads[@]})); then release_ask; fi
+recorded_open
 if [[ $is_suite || $is_warm || $BIT_SHARED_CACHE ]] || reset_is_likely; then cases_begin_reuse; else downloads_offer ''; fi
 registry_offer
 cases_set_environment

@@ -14,14 +14,18 @@ source "$bit_runtime/lib/words.sh"
 source "$bit_runtime/launcher/call.sh"
 source "$bit_runtime/launcher/flags.sh"
 source "$bit_runtime/launcher/hide.sh"
+source "$bit_runtime/launcher/lockfile.sh"
 source "$bit_runtime/launcher/notes.sh"
 source "$bit_runtime/launcher/pins.sh"
+source "$bit_runtime/launcher/record.sh"
 source "$bit_runtime/launcher/start.sh"
 source "$bit_runtime/launcher/startup.sh"
+source "$bit_runtime/offline/fetches.sh"
 
 # The settings, which child/connect.sh writes and explains.
 binary='' state='' runfiles_dir='' main_repository='' major='' runs_wrapper='' needs_runfiles='' default_startup_options=''
 logs_fetches='' repository_cache='' has_contents_cache='' disk_cache='' salt='' is_sharing='' registry='' staged=''
+recorded_facts='' recorded_report=''
 own_names=() own_startup_options=() jvm_options=() repository_flags=() registry_flags=() setting_configs=() lockfile_formats=()
 configure
 

@@ -4,10 +4,10 @@
 # repository cache only if the lockfile pins it. So a call that is about to write the lockfile gets one with the pins
 # that Bazel wrote before, and with one that it has no use for, so that it writes the file again as it would have.
 # Needs: call, flags, rc; the settings is_sharing and state.
-# Offers: pins_begin, pins_end, pins_flags.
+# Offers: pins_begin, pins_end, pins_merge, pins_flags, pins_unused.
 
 pins_flags=()
-_pins_unused='"https://registry.invalid/bit-unused": "not found"'
+pins_unused='"https://registry.invalid/bit-unused": "not found"'
 _pins_lockfile='' _pins_before='' _pins_existed='' _pins_rewritten=''
 
 # pins_begin: fails unless the call may write a lockfile. Otherwise `pins_end` must follow the call.
@@ -23,7 +23,7 @@ pins_begin() {
     _pins_existed=yes
     # This succeeds only at a NUL byte, which no variable could put back.
     if [[ ! -f $_pins_lockfile || ! -w $_pins_lockfile ]] || IFS= read -r -d '' _pins_before <"$_pins_lockfile"; then return 1; fi
-    [[ $_pins_before != *"$_pins_unused"* ]] || return 1
+    [[ $_pins_before != *"$pins_unused"* ]] || return 1
     # Bazel replaces a lockfile of another format. Any other it may leave alone or refuse, so it has to show that once.
     if [[ ! $format || ! $_pins_before =~ $pattern || $format == *" ${BASH_REMATCH[0]##*[ :]}," ]]; then
       base=$_pins_lockfile _pins_rewritten=$(cat "$call_workspace/MODULE.bazel" "$_pins_lockfile" | cksum)
@@ -36,7 +36,7 @@ pins_begin() {
   [[ $format ]] || return 0
   # A version may have been yanked since the last `.warm` run, which Bazel finds out only in this mode.
   if [[ $known == */earlier ]]; then pins_flags=(--lockfile_mode=refresh); fi
-  _pins_merge "$known" "$base" "$_pins_unused" >"$state/pins/seed.$$"
+  pins_merge "$known" "$base" >"$state/pins/seed.$$"
   cat "$state/pins/seed.$$" >"$_pins_lockfile"
   rm "$state/pins/seed.$$"
 }
@@ -45,7 +45,7 @@ pins_end() {
   local after='' known=$state/pins/now
   [[ -f $_pins_lockfile ]] || return 0
   IFS= read -r -d '' after <"$_pins_lockfile" || true
-  if [[ $after == *"$_pins_unused"* ]]; then
+  if [[ $after == *"$pins_unused"* ]]; then
     # Bazel stopped before it had the modules.
     if [[ $_pins_existed ]]; then printf %s "$_pins_before" >"$_pins_lockfile"; else rm "$_pins_lockfile"; fi
   elif [[ $after != "$_pins_before" && $after == *'"registryFileHashes"'* ]]; then
@@ -74,9 +74,9 @@ _pins_learn() {
   ' part=before - part=after "$_pins_lockfile" part=known "$1"
 }
 
-# _pins_merge KNOWN LOCKFILE ENTRY: prints the lockfile with the known entries that it lacks, and with one more pin.
-_pins_merge() {
-  awk -v unused="$3" '
+# pins_merge KNOWN LOCKFILE: prints the lockfile with the known entries that it lacks, and with one more pin.
+pins_merge() {
+  awk -v unused="$pins_unused" '
     function open_section(name, is_empty,    i, entries) {
       if (name ~ /registry/) entries = "\n    " unused ","
       for (i = 1; i <= count; i++) if (sections[i] == name && !(keys[i] in had)) entries = entries "\n    " known[i] ","
@@ -89,8 +89,8 @@ _pins_merge() {
     END {
       if (!total) total = split("{\n" format "\n  \"registryFileHashes\": {},\n  \"selectedYankedVersions\": {},\n  \"moduleExtensions\": {}\n}", lines, "\n")
       for (at = 1; at <= total; at++) {
-        if (lines[at] !~ /^  "(registryFileHashes|selectedYankedVersions)": \{(\},)?$/) print lines[at]
-        else print open_section(substr(lines[at], 3, index(lines[at], ":") - 2), lines[at] ~ /,$/)
+        if (lines[at] !~ /^[ \t]*"(registryFileHashes|selectedYankedVersions)": \{(\},)?$/) print lines[at]
+        else if (split(lines[at], words, " ")) print open_section(words[1], lines[at] ~ /,$/)
       }
     }
   ' "$1" "$2"

@@ -2,7 +2,7 @@
 
 # Offers the child what was downloaded before, by the outer Bazel or by an earlier run, and sees that each download
 # served only URLs that are known to have it. Bazel's caches go by the checksum alone, so a wrong URL would pass.
-# Needs: files, release, work_folder, runfiles_dir, state; the settings that list downloads.
+# Needs: fetches, files, recorded, release, work_folder, runfiles_dir, state; the settings that list downloads.
 # Offers: downloads_offer, downloads_review, downloads_restore, downloads_drop_unchecked, and the results
 #   downloads_cache, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
 #
@@ -21,7 +21,7 @@ downloads_offer() {
   local LC_ALL=C index url
   [[ $release_major ]] || return 0
   _downloads_known=$'\n' _downloads_given=' '
-  if ((${#cached_downloads[@]})); then
+  if ((${#cached_downloads[@]})) || [[ $recorded_folder || $recorded_report ]]; then
     downloads_cache=always
   elif [[ $1 || $explains_downloads ]]; then
     downloads_cache=unless_named
@@ -33,17 +33,19 @@ downloads_offer() {
     if [[ $url == file:///* ]]; then url=file:${url#file://}; fi
     _downloads_known+="${known_urls[index]} $url"$'\n'
   done
-  if [[ ${#distdir_links[@]} != 0 && ! $release_logs_fetches ]]; then
+  [[ $downloads_cache ]] || return 0
+  _downloads_renew
+  if [[ ${#downloads_flags[@]} != 0 && ! $release_logs_fetches ]]; then
     echo "Downloads cannot be checked with Bazel ${release_version:-built from source}, so each is served by its file name and checksum."
   fi
-  if [[ $downloads_cache ]]; then _downloads_renew; fi
 }
 
 # Makes the private cache afresh.
 _downloads_renew() {
-  local algorithm
+  local algorithm distdir
   files_remove "$state/cache" "$state/distdirs"
   mkdir -p "$state/cache/content_addressable"
+  recorded_link
   _downloads_link_given
   if [[ $work_folder && $release_logs_fetches ]]; then
     for algorithm in "$work_folder"/downloads/sha*; do
@@ -52,12 +54,15 @@ _downloads_renew() {
     done
   fi
   _downloads_withheld=' '
-  if ((${#cached_downloads[@]})); then downloads_ignores_ids=$release_logs_fetches; fi
+  [[ -d $state/distdirs ]] || return 0
+  downloads_ignores_ids=$release_logs_fetches downloads_flags=()
+  mkdir "$state/distdirs/seen"
+  for distdir in "$state/distdirs"/*; do downloads_flags+=("--distdir=$distdir"); done
 }
 
 # A download that has its own canonical id misses the cache, and is found by its file name in a distdir.
 _downloads_link_given() {
-  local index path distdir copies=''
+  local index path copies=''
   ((${#cached_downloads[@]})) || return 0
   # A hit touches the file, and Bazel 9 refetches a repository that was touched. Only a sandbox makes a link safe.
   path=$(files_follow "$runfiles_dir/${cached_downloads[0]}")
@@ -72,16 +77,19 @@ _downloads_link_given() {
       [[ -f $copies/${path##*/} ]] || { cp -f "$path" "$copies/partial" && mv "$copies/partial" "$copies/${path##*/}"; }
       path=$copies/${path##*/}
     fi
-    ln -s "$path" "$state/cache/content_addressable/${cached_downloads[index + 1]}/file"
+    ln -s -f "$path" "$state/cache/content_addressable/${cached_downloads[index + 1]}/file"
   done
   for ((index = 0; index < ${#distdir_links[@]}; index += 2)); do
     path=$state/distdirs/${distdir_links[index + 1]}
     [[ -d ${path%/*} ]] || mkdir -p "${path%/*}"
     ln -s "$runfiles_dir/${distdir_links[index]}" "$path"
   done
-  downloads_flags=()
-  for distdir in "$state/distdirs"/* "$state/distdirs/seen"; do downloads_flags+=("--distdir=$distdir"); done
-  mkdir -p "$state/distdirs/seen"
+  mkdir -p "$state/distdirs"
+}
+
+# _downloads_is_given CHECKSUM
+_downloads_is_given() {
+  recorded_has "$1" || [[ $_downloads_given == *" $1 "* ]]
 }
 
 # _downloads_is_known CHECKSUM URL...
@@ -90,6 +98,7 @@ _downloads_is_known() {
   for url in "${@:2}"; do
     if [[ $_downloads_known == *$'\n'"$1 $url"$'\n'* || $url == file:*/bit-registry/* ]]; then return 0; fi
   done
+  if recorded_has "$1"; then recorded_knows "$@" && return 0 || return 1; fi
   # An edition's own template may hand over no URLs.
   if [[ $_downloads_given == *" $1 "* ]]; then [[ $_downloads_known != *$'\n'"$1 "* ]] && return 0 || return 1; fi
   [[ -f $entry/served ]] || return 1
@@ -101,13 +110,6 @@ _downloads_is_known() {
   return 1
 }
 
-# _downloads_has_id CHECKSUM URLS: Bazel's own rules leave this mark after downloading from these very URLs.
-_downloads_has_id() {
-  local digest program=(shasum -a "${1:3:3}")
-  if command -v "${1%/*}sum" >/dev/null; then program=("${1%/*}sum"); fi
-  digest=$(printf %s "$2" | "${program[@]}" 2>/dev/null) && [[ -f $state/cache/content_addressable/$1/id-${digest%% *} ]]
-}
-
 # downloads_review EVENTS OUTPUT: judges a run so far by the list of its fetches and the runner's output.
 downloads_review() {
   local repository kind checksum urls list entry doubted=' ' asked=$'\n'
@@ -117,11 +119,12 @@ downloads_review() {
     read -r -a list <<<"$urls"
     entry=$state/cache/content_addressable/$checksum
     if [[ $asked != *$'\n'"$checksum $urls"$'\n'* ]]; then asked+="$checksum $urls"$'\n'; fi
-    [[ $_downloads_withheld != *" $checksum "* && (-L $entry || $_downloads_given == *" $checksum "*) ]] || continue
+    [[ $_downloads_withheld != *" $checksum "* ]] || continue
+    [[ -L $entry ]] || _downloads_is_given "$checksum" || continue
     if _downloads_is_known "$checksum" "${list[@]}" || grep -a -F -q -e "Error downloading [${list[0]}" "$2"; then continue; fi
     # Bazel asks for a module's MODULE.bazel again, at the URL from which it has just resolved it.
     if [[ $urls == */modules/"${repository%%[~+]*}"/*/MODULE.bazel && $repository != *[~+]*[~+]* ]]; then continue; fi
-    if [[ -L $entry ]] && _downloads_has_id "$checksum" "$urls"; then continue; fi
+    if [[ -L $entry ]] && fetches_has_id "$checksum" "$urls"; then continue; fi
     downloads_doubt="The child may have got ${list[0]} from a cache, though that URL was never seen to have its checksum."
     downloads_suspects+=("$repository")
     doubted+="$checksum "
@@ -133,7 +136,7 @@ downloads_review() {
 _downloads_withhold() {
   local checksum urls list name link source
   while read -r checksum urls; do
-    [[ $_downloads_given == *" $checksum "* && $urls ]] || continue
+    if [[ ! $urls ]] || ! _downloads_is_given "$checksum"; then continue; fi
     read -r -a list <<<"$urls"
     name=${list[0]%%[?#]*} name=${name##*/}
     if _downloads_is_known "$checksum" "${list[@]}"; then
@@ -143,6 +146,7 @@ _downloads_withhold() {
   for checksum in $doubted; do
     files_remove "$state/cache/content_addressable/$checksum"
     source=$(_downloads_source_of "$checksum")
+    recorded_unlink "$checksum"
     # Bazel also looks in a distdir under the name of the output file.
     for link in "$state"/distdirs/[0-9]*/*; do
       if [[ $link -ef $source ]]; then rm "$link"; fi
@@ -153,10 +157,11 @@ _downloads_withhold() {
 }
 
 _downloads_source_of() {
-  local index
+  local index path=$recorded_folder/cache/$1/file
   for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do
-    if [[ ${cached_downloads[index + 1]} == "$1" ]]; then printf %s "$runfiles_dir/${cached_downloads[index]}"; fi
+    if [[ ${cached_downloads[index + 1]} == "$1" ]]; then path=$runfiles_dir/${cached_downloads[index]}; fi
   done
+  printf %s "$path"
 }
 
 # Moves the new entries to the store. Each arrives by one rename, so that tests can run side by side, or be killed.
@@ -167,7 +172,7 @@ _downloads_store() {
     names=()
     for entry in "$folder"/*; do
       checksum=${entry#"$state/cache/content_addressable/"}
-      [[ ! -L $entry && -f $entry/file && $_downloads_given != *" $checksum "* ]] || continue
+      if [[ -L $entry || ! -f $entry/file ]] || _downloads_is_given "$checksum"; then continue; fi
       if [[ $asked != *$'\n'"$checksum "* ]] || _downloads_note_urls "$checksum"; then names+=("${entry##*/}"); fi
     done
     for ((start = 0; start < ${#names[@]}; start += 500)); do _downloads_move "$folder" "${names[@]:start:500}"; done
@@ -200,7 +205,7 @@ _downloads_note_urls() {
     if [[ $checksum == "$1" ]]; then lists+=("$urls"); fi
   done <<<"$asked"
   for urls in "${lists[@]}"; do
-    if [[ " $urls" != *' file:'* ]] && { ((${#lists[@]} == 1)) || _downloads_has_id "$1" "$urls"; }; then
+    if [[ " $urls" != *' file:'* ]] && { ((${#lists[@]} == 1)) || fetches_has_id "$1" "$urls"; }; then
       printf '%s\n' "$urls" >>"$state/cache/content_addressable/$1/served"
     fi
   done
@@ -218,7 +223,7 @@ downloads_drop_unchecked() {
   local entry checksum doomed=()
   for entry in "$state"/cache/content_addressable/*/*; do
     checksum=${entry#"$state/cache/content_addressable/"}
-    if [[ $_downloads_withheld == *" $checksum "* || (! -L $entry && $_downloads_given != *" $checksum "*) ]]; then doomed+=("$entry"); fi
+    if [[ $_downloads_withheld == *" $checksum "* ]] || { [[ ! -L $entry ]] && ! _downloads_is_given "$checksum"; }; then doomed+=("$entry"); fi
   done
   files_remove "${doomed[@]}"
 }

@@ -95,7 +95,7 @@ _cases_attempt() {
 
   if [[ -f $state/logs/remarks ]]; then echo && sort -u "$state/logs/remarks"; fi
   _cases_review
-  if [[ $registry_use ]]; then cat "$state/logs/runner" "$state"/logs/errors.*[0-9] >"$state/logs/errors"; fi
+  if [[ $registry_use || $record_command ]]; then cat "$state/logs/runner" "$state"/logs/errors.*[0-9] >"$state/logs/errors"; fi
   registry_review "$state/logs/errors"
 }
 
@@ -138,7 +138,11 @@ _cases_fail_overrides() {
 
 _cases_explain_failure() {
   local filter=''
-  if [[ $explains_downloads ]]; then misses_explain "$state/logs/events" "$state/logs/runner" || true; fi
+  if [[ $record_command ]]; then
+    recorded_note_misses "$state/logs/events" "$state/logs/errors"
+  elif [[ $explains_downloads ]]; then
+    misses_explain "$state/logs/events" "$state/logs/runner" || true
+  fi
   if [[ $hint ]]; then printf '\n%s\n' "$hint"; fi
   if [[ $is_suite ]]; then printf -v filter ' --test_filter=%q' "${case_names[$1]}"; fi
   printf '\nTo run this again:\n  bazel test %q --test_output=streamed%s\n' "$label" "$filter"

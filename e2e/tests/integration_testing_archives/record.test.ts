@@ -1,0 +1,398 @@
+/** One recording of several kinds of test, which then run with the server stopped. */
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { starlark } from "../../../generator/render/quote.js";
+import { tarGz } from "../../harness/archives.js";
+import { caseLog, failed, junitCases, passed } from "../../harness/expectations.js";
+import { below, integrity, sha256, utf16, writeFiles } from "../../harness/files.js";
+import {
+  buildFile,
+  MODULE,
+  offlineTags,
+  PACKAGE,
+  script,
+  useRepoRule,
+  withSourceTree,
+} from "../../harness/fixtures.js";
+import { fails, succeeds } from "../../harness/process.js";
+import { realRuleset, sdkArchive } from "../../harness/real-ruleset.js";
+import { serveRegistry } from "../../harness/web-registry.js";
+import { Workspace } from "../../harness/workspace.js";
+
+const toolbox = inject("toolbox");
+const workspace = new Workspace(toolbox);
+const server = await serveRegistry(toolbox);
+const { files: served } = server;
+afterAll(() => server.close());
+
+const url = (path) => server.url + path;
+const digest = (path) => sha256(served[path]);
+const dep = (name) => `bazel_dep(name = "${name}", version = "1.0")\n`;
+const PATCH = "--- a/f\n+++ b/f\n@@ -1 +1 @@\n-unpatched\n+patched\n";
+
+for (const name of ["lib", "unused", "gone"]) {
+  const module = `module(name = "${name}", version = "1.0")\n`;
+  const folder = `/registry/modules/${name}/1.0`;
+  served[`/${name}.tar.gz`] = await tarGz({ "MODULE.bazel": module, f: "unpatched\n" });
+  served[`${folder}/MODULE.bazel`] = module;
+  served[`${folder}/patches/fix.patch`] = PATCH;
+  served[`${folder}/overlay/BUILD`] = 'exports_files(["f"])';
+  served[`${folder}/source.json`] = JSON.stringify({
+    url: url(`/${name}.tar.gz`),
+    integrity: integrity(served[`/${name}.tar.gz`]),
+    overlay: { BUILD: integrity('exports_files(["f"])') },
+    patches: { "fix.patch": integrity(PATCH) },
+    patch_strip: 1,
+  });
+}
+served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it \\"eats\\" files"}}';
+served["/sdk-1.0.tar.gz"] = await sdkArchive(10, 1);
+for (const name of ["data", "own-id", "old", "scenario", "released", "loose", "signed", "listed"]) {
+  served[`/${name}.tar.gz`] = await tarGz({ BUILD: 'exports_files(["f"])', f: name });
+}
+served["/signed.tar.gz?token=hunter2"] = served["/signed.tar.gz"];
+for (const name of ["index", "one", "two"]) served[`/${name}.txt`] = `${name}\n`;
+
+const HTTP = "@bazel_tools//tools/build_defs/repo:http.bzl";
+const USE_HTTP = `http_archive = use_repo_rule("${HTTP}", "http_archive")\n`;
+const archive = (name, path, more = `sha256 = "${digest(path)}"`) =>
+  `http_archive(name = "${name}", urls = ["${url(path)}"], ${more})\n`;
+const project = (module, code, more = {}) => ({
+  "MODULE.bazel": USE_HTTP + module,
+  "WORKSPACE.bzlmod": "",
+  BUILD: "",
+  ".bazelrc": `common --registry=${url("/empty")}\n${server.bazelrc}`,
+  "case.sh": code,
+  ...more,
+});
+const BUILD_LIB = "bazel build @lib//:f";
+const DATA = digest("/data.tar.gz");
+const gitRemote = join(toolbox.scratch, "recorded-remote");
+
+const RECORDED = {
+  no_lockfile: project(
+    dep("lib") + dep("unused"),
+    `${BUILD_LIB}\ngrep -x patched "$(bazel info output_base)"/external/lib*/f\n${BUILD_LIB} --lockfile_mode=error
+! grep -e gone -e invalid MODULE.bazel.lock || false`,
+  ),
+  lockfile_off: project(
+    dep("lib") + dep("gone"),
+    `${BUILD_LIB} --lockfile_mode=off --allow_yanked_versions=all\n[[ ! -e MODULE.bazel.lock ]]`,
+  ),
+  outgrown: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`),
+  rules: project(
+    `use_repo(use_extension("//:e.bzl", "e"), "made")\n${archive("own", "/own-id.tar.gz", `sha256 = "${digest("/own-id.tar.gz")}", canonical_id = "mine"`)}
+http_archive(name = "data", urls = ["${url("/dead/data.tar.gz")}", "${url("/data.tar.gz").replace("//", "//me:hunter2@")}"], sha256 = "${DATA}")`,
+    "bazel build @made//:all @own//:f @data//:f",
+    {
+      "e.bzl": `
+        made = repository_rule(lambda rctx: rctx.file("BUILD"))
+        def _impl(mctx):
+            mctx.download("${url("/index.txt")}", "index", integrity = "${integrity(served["/index.txt"], "sha512")}")
+            made(name = "made")
+        e = module_extension(_impl)
+      `,
+    },
+  ),
+};
+
+/** Bazel wants https for a download with no checksum, so a downloader config sends those to the server. */
+const UNSERVABLE = project(
+  `http_archive(name = "loose", url = "https://loose.invalid/loose.tar.gz")
+http_archive(name = "rewritten", url = "http://127.0.0.1:${new URL(server.url).port}/for-the-child/listed.tar.gz", sha256 = "${digest("/listed.tar.gz")}")
+${archive("signed", "/signed.tar.gz?token=hunter2", `type = "tar.gz", sha256 = "${digest("/signed.tar.gz")}"`)}
+use_repo_rule("@bazel_tools//tools/build_defs/repo:git.bzl", "git_repository")(name = "from_git", remote = "${gitRemote}", branch = "main")
+use_repo_rule("//:r.bzl", "by_hand")(name = "by_hand")`,
+  "bazel build --experimental_downloader_config=config @loose//:f @rewritten//:f @signed//:f @from_git//:all @by_hand//:all",
+  {
+    config: `rewrite loose.invalid/(.*) ${server.url}/$1\nrewrite (.*)/for-the-child/(.*) $1/$2\n`,
+    "r.bzl": `
+      def _impl(rctx):
+          [rctx.download("https://loose.invalid/" + name, name) for name in ["one.txt", "two.txt"]]
+          rctx.execute(["sh", "-c", "echo; curl --version hunter2"])
+          rctx.file("BUILD")
+      by_hand = repository_rule(_impl)
+    `,
+  },
+);
+
+/** Each fails online too. */
+const WRONG = {
+  wrong_url: project(archive("data", "/other/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
+  dead_mirror: project(archive("data", "/dead/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
+  stale: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB} --lockfile_mode=error`),
+  yanked: project(dep("lib") + dep("gone"), BUILD_LIB),
+  wrong_registry: project(dep("lib"), BUILD_LIB, { ".bazelrc": `common --registry=${url("/typo")}\n` }),
+};
+
+const CASES = { ...RECORDED, unservable: UNSERVABLE, ...WRONG };
+const OFFLINE = `cache = "@archives", tags = ["manual"] + ${offlineTags(toolbox)}`;
+const FILE = "offline/downloads.json";
+const STALE = JSON.stringify({ formatVersion: 1, downloads: [{ urls: [url("/stale.zip")], sha256: sha256("") }] });
+const oldWorkspace = (name) => `load("${HTTP}", "http_archive")\n${archive(name, `/${name}.tar.gz`)}`;
+const ONLY_RIGHT = `--test_env=LEAVE_OUT=${Object.keys(WRONG).join(" ")}`;
+const record = (...args) => workspace.bazel("run", "@archives//:record", "--", ...args);
+let output;
+let text;
+
+beforeAll(async () => {
+  writeFiles(gitRemote, { BUILD: "" });
+  const git = ["-c", "user.name=t", "-c", "user.email=t@example.com"];
+  for (const line of ["init -q -b main", "add .", "commit -q -m m"]) {
+    execFileSync("git", [...git, ...line.split(" ")], { cwd: gitRemote });
+  }
+  const sdk = { url: url("/sdk-1.0.tar.gz"), sha256: digest("/sdk-1.0.tar.gz") };
+  workspace.reset(
+    withSourceTree(
+      toolbox,
+      {
+        "offline/BUILD.bazel": buildFile(`
+          load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
+          load("@rules_shell//shell:sh_test.bzl", "sh_test")
+          load("@sources//:defs.bzl", "source_tree")
+
+          bazel_integration_suite(
+              name = "suite",
+              bazel_version = "new",
+              source_tree = "@sources",
+              test_runner = "runner.sh",
+              workspace_paths = ["cases/" + name for name in ${starlark(Object.keys(CASES))}],
+              ${OFFLINE}
+          )
+          bazel_example_tests(name = "examples", bazel_versions = ["new"], source_tree = source_tree, suite = True, ${OFFLINE})
+          bazel_release_test(name = "release", archive = "m.tar.gz", bazel_version = "new", module = "m", ${OFFLINE})
+          bazel_py_integration_tests(name = "python", srcs = ["drive.py"], bazel_versions = ["old"], ${OFFLINE})
+          bazel_scenario_test(
+              name = "scenario",
+              bazel_version = "old",
+              cases = {"builds": [step.bazel("query @scenario//:f")]},
+              files = {"WORKSPACE": ${starlark(oldWorkspace("scenario"))}},
+              ${OFFLINE}
+          )
+          test_suite(name = "just_scenario", tags = ["manual"], tests = [":scenario"])
+          sh_test(name = "no_integration_test", srcs = ["fails.sh"])
+        `),
+        "offline/fails.sh": "#!/bin/sh\nexit 1\n",
+        "offline/runner.sh": script(`
+          cd "$BIT_WORKSPACE_DIR"
+          if [[ " $LEAVE_OUT " == *" \${BIT_SUITE_CASE#*/} "* ]]; then exit; fi
+          source ./case.sh
+        `),
+        "offline/drive.py": `
+          import sys, unittest
+          from bazel_integration_test.py import test_base
+
+          class Drive(test_base.TestBase):
+              def test_bazel(self):
+                  self.ScratchFile("WORKSPACE", [${starlark(oldWorkspace("old"))}])
+                  code, _, err = self.RunBazel(["query", "@old//:f"])
+                  self.AssertExitCode(code, 0, err)
+
+          unittest.main(argv=sys.argv[:1])
+        `,
+        "offline/m.tar.gz": await tarGz({
+          "MODULE.bazel": `module(name = "m")\n${USE_HTTP}${archive("released", "/released.tar.gz")}`,
+          BUILD: 'alias(name = "f", actual = "@released//:f")',
+        }),
+        [FILE]: STALE,
+        ...below("project", realRuleset(sdk, 2, server.bazelrc)),
+        ...Object.assign({}, ...Object.entries(CASES).map(([name, files]) => below(`project/cases/${name}`, files))),
+      },
+      'bazel_dep(name = "rules_python", version = "0.22.1")\n',
+      useRepoRule("integration_testing_archives"),
+      `integration_testing_archives(name = "archives", recorded = "//offline:downloads.json")\n`,
+    ),
+  );
+  ({ output } = await succeeds(record("//offline/...", ONLY_RIGHT)));
+  text = workspace.read(FILE);
+});
+
+describe("the recording", () => {
+  it("has what was fetched, and no archive of a module that was only resolved", () => {
+    const { formatVersion, downloads } = JSON.parse(text);
+    const single = [
+      "/lib.tar.gz",
+      "/old.tar.gz",
+      "/own-id.tar.gz",
+      "/registry/modules/lib/1.0/overlay/BUILD",
+      "/registry/modules/lib/1.0/patches/fix.patch",
+      "/released.tar.gz",
+      "/scenario.tar.gz",
+      "/sdk-1.0.tar.gz",
+    ];
+    expect(formatVersion).toBe(1);
+    expect(downloads.filter(({ urls }) => urls[0].startsWith(server.url))).toEqual([
+      { urls: [url("/dead/data.tar.gz"), url("/data.tar.gz")], sha256: DATA },
+      { urls: [url("/index.txt")], sha512: expect.stringMatching(/^[0-9a-f]{128}$/) },
+      ...single.map((path) => ({ urls: [url(path)], sha256: digest(path) })),
+    ]);
+  });
+
+  it("has the registry files, also those that a registry lacks or that were read under --lockfile_mode=off", () => {
+    const { registryFiles, yankedVersions } = JSON.parse(text);
+    for (const path of ["unused", "gone"].map((name) => `/registry/modules/${name}/1.0/source.json`)) {
+      expect(registryFiles[url(path)]).toBe(digest(path));
+    }
+    expect(registryFiles[url("/empty/modules/lib/1.0/MODULE.bazel")]).toBe("not found");
+    expect(yankedVersions).toEqual({ "gone@1.0": 'it "eats" files' });
+  });
+
+  it("has no credential and no path, and neither has the list at the end", () => {
+    expect(text).not.toMatch(/hunter2|file:/);
+    expect(text).not.toContain(toolbox.scratch);
+    expect(output.slice(output.indexOf("Recorded in"))).not.toContain("hunter2");
+  });
+
+  it("was made without downloading the entries that it replaced", () => {
+    expect(server.requests).not.toContain("/stale.zip");
+  });
+
+  it("was made on the server that the user started", () => {
+    expect(output.slice(output.indexOf("Running command line"))).not.toMatch(/Starting local Bazel|needs to be killed/);
+  });
+
+  it("ends with what cannot be served offline", () => {
+    const list = output.split("These cannot be served offline:\n")[1]?.trimEnd().split("\n");
+    const had = (path) => `${path} has no checksum. Give it sha256 = "${digest(path)}", which it had.`;
+    expect(list?.map((line) => line.replace(/^ *@@\S*[~+]/, ""))).toEqual([
+      `by_hand: https://loose.invalid${had("/one.txt")}`,
+      `by_hand: https://loose.invalid${had("/two.txt")}`,
+      expect.stringMatching(/^by_hand: its rule ran curl/),
+      expect.stringMatching(/^from_git: it comes from git.*Use http_archive/),
+      `loose: https://loose.invalid${had("/loose.tar.gz")}`,
+      expect.stringContaining(`rewritten: the outer Bazel could not download ${url("/for-the-child/listed.tar.gz")}`),
+      expect.stringContaining(`signed: ${url("/signed.tar.gz")}?... has a credential`),
+    ]);
+  });
+});
+
+describe("recording again", () => {
+  it("keeps the other tests' entries with --add, and takes a test_suite", async () => {
+    await succeeds(record("--add", "//offline:just_scenario"));
+    expect(workspace.read(FILE)).toBe(text);
+  });
+
+  it("names the line of each mistake in the file, and still builds the tool", async () => {
+    const lines = text.split("\n");
+    const states = {
+      conflict: [
+        [...lines.slice(0, 3), "<<<<<<< HEAD", ...lines.slice(3)].join("\n"),
+        /conflict.json:4: .*merge conflict/,
+      ],
+      checksum: [text.replace(DATA, "abc"), /checksum.json:4: .*malformed checksum "abc"/],
+      later: [text.replace('"formatVersion": 1', '"formatVersion": 2'), /later.json:2: formatVersion 2 is later/],
+      gone: [STALE, /gone.json has entries that cannot be downloaded.*\n.*unavailable: .*stale.zip/],
+    };
+    const names = Object.keys(states);
+    const module = workspace.read("MODULE.bazel");
+    for (const [name, [content]] of Object.entries(states)) {
+      workspace.write({ [`${name}.json`]: content });
+      workspace.append(
+        "MODULE.bazel",
+        `integration_testing_archives(name = "${name}", recorded = "//:${name}.json")\n`,
+      );
+    }
+    // A computed label gets no repository of its own for the downloads.
+    workspace.write({ "wide.json": utf16(text.replaceAll("\n", "\r\n")) });
+    workspace.append(
+      "MODULE.bazel",
+      `[integration_testing_archives(name = n, recorded = "//:%s.json" % n, content = {"${url("/one.txt")}": "${digest("/one.txt")}"}) for n in ["wide", "missing"]]\n`,
+    );
+    try {
+      const bare = "--repo_env=PATH=/nonexistent";
+      await succeeds(workspace.bazel("build", ...names.map((name) => `@${name}//:record`)));
+      expect(server.requests).not.toContain("/stale.zip");
+      const errors = await fails(workspace.bazel("build", "--keep_going", ...names.map((name) => `@${name}`)));
+      for (const [, message] of Object.values(states)) expect(errors).toMatch(message);
+      expect(errors).toContain("bazel run @conflict//:record -- TARGETS");
+      const { stdout } = await succeeds(workspace.bazel("query", bare, "deps(@wide + @missing, 1)"));
+      expect(stdout).toContain(`@wide//:recorded/sha256/${DATA}`);
+    } finally {
+      workspace.write({ "MODULE.bazel": module });
+    }
+  });
+
+  // Bazel 9 has no WORKSPACE.
+  it.runIf(Number.parseInt(toolbox.version, 10) < 9)(
+    "reads the file from a WORKSPACE, or nothing of it on request",
+    async () => {
+      workspace.write({
+        WORKSPACE: `
+        local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
+        load("${PACKAGE}:repo_defs.bzl", "integration_testing_archives")
+        integration_testing_archives(name = "archives", recorded = "//offline:downloads.json")
+      `,
+      });
+      const files = async (...flags) =>
+        (
+          await succeeds(
+            workspace.bazel(
+              "query",
+              "--noenable_bzlmod",
+              "--enable_workspace",
+              ...flags,
+              "labels(recorded_files, @archives)",
+            ),
+          )
+        ).stdout;
+      try {
+        expect(await files()).toContain(DATA);
+        expect(await files("--repo_env=BIT_RECORDING=1")).toBe("");
+      } finally {
+        workspace.write({ WORKSPACE: "" });
+      }
+    },
+  );
+
+  it("mends a broken file, with the same bytes for the same tests", async () => {
+    workspace.write({ [FILE]: `<<<<<<< HEAD\n${text}` });
+    try {
+      await succeeds(record("//offline:suite", ONLY_RIGHT));
+      const ofOtherTests = /,\n.*\/(old|released|scenario|sdk-1.0)\.tar\.gz.*\}/g;
+      expect(workspace.read(FILE)).toBe(text.replace(ofOtherTests, ""));
+    } finally {
+      workspace.write({ [FILE]: text });
+    }
+  });
+});
+
+describe("with the server stopped", () => {
+  const OTHERS = ["examples_bazel_new", "release", "scenario", "python_bazel_old"].map((name) => `//offline:${name}`);
+  let outcome;
+  beforeAll(async () => {
+    await server.close();
+    // A dead server is retried for some seconds.
+    const flags = ["--test_env=LEAVE_OUT=unservable", "--test_env=BIT_BAZEL_FLAGS=--http_connector_attempts=1"];
+    outcome = await workspace.test(...flags, "//offline:suite", ...OTHERS);
+  });
+  const logOf = (name, verdict) => {
+    const log = caseLog(outcome("//offline:suite"), name);
+    expect(junitCases(outcome("//offline:suite").xml), log).toContain(`${name}: ${verdict}`);
+    return log;
+  };
+
+  it.each(Object.keys(RECORDED))("the case %s passes at its first try", (name) => {
+    expect(logOf(`cases/${name}`, "passed")).not.toContain("does not count");
+  });
+
+  it.each(OTHERS)("%s passes at its first try", (label) => {
+    expect(passed(outcome(label))).not.toContain("does not count");
+  });
+
+  it.each([
+    ["wrong_url", `Error downloading [${url("/other/data.tar.gz")}]`],
+    ["dead_mirror", `Error downloading [${url("/dead/data.tar.gz")}]`],
+    ["stale", "Missing checksum for registry file"],
+    ["yanked", 'it "eats" files'],
+    ["wrong_registry", url("/typo")],
+  ])("%s fails as it would online", (name, message) => {
+    expect(logOf(`cases/${name}`, "failed")).toContain(message);
+  });
+
+  it("ends the log with the command that records what was missed", () => {
+    expect(failed(outcome("//offline:suite"))).toMatch(
+      /\n {2}bazel run @archives\/\/:record -- --add \/\/offline:suite\n$/,
+    );
+  });
+});
