@@ -3,12 +3,13 @@
 #
 #   unpack-conda-bazel.sh VERSION PREFIX
 #
-# It needs micromamba. The registry is that of Debian's Bazel, where the rules for C++, Java and Python are too old for
+# It needs micromamba and zip. The registry is that of Debian's Bazel, where the rules for C++, Java and Python are too old for
 # these versions, so those modules are empty.
 set -euo pipefail
 
 version=${1:?usage: unpack-conda-bazel.sh VERSION PREFIX}
 prefix=$(realpath -m "${2:?usage: unpack-conda-bazel.sh VERSION PREFIX}")
+binary=$prefix/conda/bin/bazel-real
 debian=${XDG_CACHE_HOME:-$HOME/.cache}/bazel-rulegen/debian-bazel-2
 # shellcheck source=e2e/harness/registry-on-disk.sh
 source "$(dirname "$0")/registry-on-disk.sh"
@@ -24,24 +25,25 @@ install_package() {
 }
 
 # The programs inside the binary look for their libraries in the folder where they were built.
-extract() {
+relocate() {
   local libraries=$debian/root/usr/lib/x86_64-linux-gnu program
-  mkdir -p "$prefix/scratch/workspace"
-  (cd "$prefix/scratch/workspace" && touch MODULE.bazel && "$prefix/conda/bin/bazel-real" --batch "--server_javabase=$prefix/conda/lib/jvm" \
-    "--install_base=$prefix/install" "--output_user_root=$prefix/scratch/root" version >/dev/null)
-  rm -rf "$prefix/scratch"
-  for program in "$prefix"/install/{build-runfiles,daemonize,linux-sandbox,process-wrapper}; do
-    [[ -f $program ]] || continue
+  mkdir "$prefix/programs"
+  for program in $(unzip -Z1 "$binary" | grep -x -E 'build-runfiles|daemonize|linux-sandbox|process-wrapper'); do
+    unzip -q "$binary" "$program" -d "$prefix/programs"
     "$libraries/ld-linux-x86-64.so.2" --library-path "$libraries" "$debian/root/usr/bin/patchelf" \
-      --force-rpath --set-rpath "$prefix/conda/lib" "$program"
-    touch -r "$prefix/install/A-server.jar" "$program"
+      --force-rpath --set-rpath "$prefix/conda/lib" "$prefix/programs/$program"
   done
+  # The binary is a link into micromamba's cache, and zip wants its own suffix.
+  cp "$binary" "$binary.zip"
+  zip -q -j -X "$binary.zip" "$prefix"/programs/*
+  mv "$binary.zip" "$binary"
+  rm -r "$prefix/programs"
 }
 
 write_registry() {
   local name wanted folder
   cp -R "$debian/registry" "$prefix/"
-  sed -n -E 's/^bazel_dep\(name = "([^"]*)", version = "([^"]*)".*/\1 \2/p' "$prefix/install/embedded_tools/MODULE.bazel" |
+  unzip -p "$binary" embedded_tools/MODULE.bazel | sed -n -E 's/^bazel_dep\(name = "([^"]*)", version = "([^"]*)".*/\1 \2/p' |
     while read -r name wanted; do
       case $name in
         bazel_features | platforms | rules_license | rules_shell)
@@ -60,7 +62,7 @@ write_programs() {
   cat >"$prefix/bin/bazel" <<SCRIPT
 #!/bin/sh
 if [ "\$*" = --version ]; then echo "bazel $version" && exit; fi
-exec "$prefix/conda/bin/bazel-real" --nosystem_rc "--bazelrc=$prefix/bazelrc" "--install_base=$prefix/install" "--server_javabase=$prefix/conda/lib/jvm" "\$@"
+exec "$binary" --nosystem_rc "--bazelrc=$prefix/bazelrc" "--server_javabase=$prefix/conda/lib/jvm" "\$@"
 SCRIPT
   chmod +x "$prefix/bin/bazel"
 }
@@ -68,6 +70,6 @@ SCRIPT
 "$(dirname "$0")/unpack-debian-bazel.sh" "$debian"
 mkdir "$prefix"
 install_package
-extract
+relocate
 write_registry
 write_programs

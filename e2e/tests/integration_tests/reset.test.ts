@@ -35,7 +35,7 @@ beforeAll(async () => {
         cd "$BIT_WORKSPACE_DIR"
         variable=BIT_
         variable+=RESET
-        fetch() { echo "load('//:get.bzl', 'get'); get(name = 'got', url = '${server.url}/$1')" >WORKSPACE && bazel query '@got//:*'; }
+        fetch() { sed "s|URL|${server.url}/$1|" WORKSPACE.in >WORKSPACE && bazel query '@got//:*'; }
         bazel query //:all
         for url in right right; do "\${!variable}" && fetch "$url"; done
         "\${!variable}" ../wrong
@@ -71,6 +71,7 @@ beforeAll(async () => {
       "chatty.sh": script("seq 5000\ntrap 'echo ended politely' EXIT\nsleep 600"),
       ...child("other"),
       ...child("child", undefined, {
+        "WORKSPACE.in": 'load("//:get.bzl", "get")\nget(name = "got", url = "URL")\n',
         "get.bzl": `
           def _impl(rctx):
               rctx.download(rctx.attr.url, "BUILD", sha256 = "${sha256("# served")}")
