@@ -1,6 +1,7 @@
 /** What a template can name. */
 import { SCAFFOLD_TEST_MODULE, STANDARD_MODULES } from "../features/feature.js";
 import { FEATURE_NAMES } from "../features/index.js";
+import { SETTINGS } from "../features/integration_tests/settings.js";
 import type { Ruleset } from "../spec/ruleset.js";
 import { signaturesOf } from "../spec/signatures.js";
 import type { Definition } from "../spec/types.js";
@@ -24,6 +25,7 @@ export function templateContext({ module, features, mirrors, dependencies, membe
       .filter(([dependency, { version }]) => (dependencies.get(dependency) ?? version) === version)
       .map(([dependency, archive]) => ({ name: dependency, ...archive })),
     libraries: [...exportsByFile(members).keys()].sort().map((path) => `@${name}${libraryLabel(path)}`),
+    settings: SETTINGS,
     testModule: SCAFFOLD_TEST_MODULE,
     skylibVersion: STANDARD_MODULES.bazel_skylib.version,
   };

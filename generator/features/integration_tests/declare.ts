@@ -1,5 +1,8 @@
 import { attr, macro } from "../../spec/builders.js";
 import { TEST_ATTRIBUTES } from "../common-attributes.js";
+import { SETTING_ATTRIBUTES } from "./settings.js";
+
+const { tune, isolate, share_work, keep_repositories, ...newerSettings } = SETTING_ATTRIBUTES;
 
 const runner = attr.label({
   doc: "The executable that drives the child Bazel. It gets `BIT_BAZEL_BINARY` and `BIT_WORKSPACE_DIR`.",
@@ -59,19 +62,13 @@ export const settings = {
     default: {},
   }),
   size: attr.string({ doc: "The test's size.", values: ["small", "medium", "large", "enormous"] }),
-  tune: attr.bool({ doc: "Whether to tune the child's JVM for a short life.", default: true }),
+  tune,
 };
 
 // Parameters can be given by position, so new ones go last.
 export const later = {
-  share_work: attr.bool({
-    doc: "Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools, dependencies and downloads.",
-    default: true,
-  }),
-  keep_repositories: attr.string_list({
-    doc: "Repositories that a reused server keeps though their rule is under test: the last part of the canonical name, with `*` for any text.",
-    default: [],
-  }),
+  share_work,
+  keep_repositories,
   bazel_flags: attr.string_list({
     doc: "Flags for each of the child's commands that has them, one word each. `$(rootpath)` gives an absolute path.",
     default: [],
@@ -80,6 +77,7 @@ export const later = {
     doc: "More rc files for the child. They win over its own, and lose to `bazel_flags`.",
     default: [],
   }),
+  ...newerSettings,
 };
 
 export const matrix = {
@@ -115,10 +113,7 @@ export const bazelIntegrationTest = macro({
       doc: "The child workspace, relative to this package. Without it the runner gets an empty, writable folder there.",
     }),
     ...settings,
-    isolate: attr.bool({
-      doc: "Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.",
-      default: true,
-    }),
+    isolate,
     ...later,
   },
   kwargs: COMMON_TEST_ATTRIBUTES,

@@ -1,6 +1,7 @@
 /** The rules behind the test macros. */
 import { attr, rule } from "../../spec/builders.js";
 import { libraries, script } from "./runtime.js";
+import { SETTING_ATTRIBUTES } from "./settings.js";
 
 const skips = attr.string_list_dict({ doc: "For each workspace path, the version conditions that skip it." });
 
@@ -9,6 +10,7 @@ export const integrationTest = rule({
   doc: "The test behind `bazel_integration_test` and `bazel_integration_suite`, which document the attributes.",
   test: true,
   attrs: {
+    ...SETTING_ATTRIBUTES,
     bazel: attr.label({ mandatory: true, allow_files: true }),
     bazel_flags: attr.string_list(),
     bazelrcs: attr.label_list({ allow_files: true }),
@@ -22,13 +24,10 @@ export const integrationTest = rule({
     extra_workspaces: attr.string_list(),
     globbed: attr.bool({ doc: "Whether `workspace_files` has all that a glob of the workspaces finds." }),
     inner_workspaces: attr.string_list({ doc: "Workspaces in `source_tree` that belong to the one around them." }),
-    isolate: attr.bool({ default: true }),
-    keep_repositories: attr.string_list(),
     overrides: attr.label_keyed_string_dict({
       doc: "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",
       allow_files: true,
     }),
-    share_work: attr.bool({ default: true }),
     skips,
     source_tree: attr.label({ providers: ["SourceTreeInfo"] }),
     startup_options: attr.string(),
@@ -39,7 +38,6 @@ export const integrationTest = rule({
       doc: "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
       allow_files: true,
     }),
-    tune: attr.bool(),
     version_name: attr.string({ doc: "The declared version that `bazel` is." }),
     workspace_files: attr.label_list({ allow_files: true }),
     workspace_paths: attr.string_list(),

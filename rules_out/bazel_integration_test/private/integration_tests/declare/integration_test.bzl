@@ -113,6 +113,10 @@ def _integration_test_impl(ctx):
     recording = getattr(archives, "recording", None)
 
     settings = {
+        "tune": ctx.attr.tune,
+        "isolate": ctx.attr.isolate,
+        "share_work": ctx.attr.share_work,
+        "keep_repositories": ctx.attr.keep_repositories,
         "bazel": runfiles_path(ctx, bazel.short_path),
         "bazel_has_runfiles": _has_runfiles(ctx.attr.bazel, bazel),
         "blank_workspace": _blank_workspace(ctx),
@@ -121,8 +125,6 @@ def _integration_test_impl(ctx):
         "hint": inputs.hint,
         "inherited_names": environment.inherited,
         "is_suite": ctx.attr.suite,
-        "isolate": ctx.attr.isolate,
-        "keep_repositories": ctx.attr.keep_repositories,
         "label": str(ctx.label).lstrip("@") if not ctx.label.repo_name else str(ctx.label),
         "launcher": runfiles_path(ctx, ctx.file._launcher.short_path),
         "main_repository": ctx.workspace_name,
@@ -131,10 +133,8 @@ def _integration_test_impl(ctx):
         "private_cases": _private_cases(ctx, inputs),
         "runner": runfiles_path(ctx, _program(ctx, ctx.attr.test_runner, "test_runner").short_path),
         "runner_edits": ScenarioInfo in ctx.attr.test_runner,
-        "share_work": ctx.attr.share_work,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
-        "tune": ctx.attr.tune,
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
     } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | child_settings(ctx)
     if recording:
@@ -152,6 +152,22 @@ integration_test = rule(
     implementation = _integration_test_impl,
     doc = "The test behind `bazel_integration_test` and `bazel_integration_suite`, which document the attributes.",
     attrs = {
+        "tune": attr.bool(
+            doc = "Whether to tune the child's JVM for a short life.",
+            default = True,
+        ),
+        "isolate": attr.bool(
+            doc = "Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.",
+            default = True,
+        ),
+        "share_work": attr.bool(
+            doc = "Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools, dependencies and downloads.",
+            default = True,
+        ),
+        "keep_repositories": attr.string_list(
+            doc = "Repositories that a reused server keeps though their rule is under test: the last part of the canonical name, with `*` for any text.",
+            default = [],
+        ),
         "bazel": attr.label(
             mandatory = True,
             allow_files = True,
@@ -184,16 +200,9 @@ integration_test = rule(
         "inner_workspaces": attr.string_list(
             doc = "Workspaces in `source_tree` that belong to the one around them.",
         ),
-        "isolate": attr.bool(
-            default = True,
-        ),
-        "keep_repositories": attr.string_list(),
         "overrides": attr.label_keyed_string_dict(
             doc = "For each archive, the space-separated `FLAG=NAME` pairs that it serves.",
             allow_files = True,
-        ),
-        "share_work": attr.bool(
-            default = True,
         ),
         "skips": attr.string_list_dict(
             doc = "For each workspace path, the version conditions that skip it.",
@@ -215,7 +224,6 @@ integration_test = rule(
             doc = "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
             allow_files = True,
         ),
-        "tune": attr.bool(),
         "version_name": attr.string(
             doc = "The declared version that `bazel` is.",
         ),

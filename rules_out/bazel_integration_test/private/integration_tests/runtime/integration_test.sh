@@ -40,13 +40,43 @@ source "$bit_runtime/staging/overrides.sh"
 source "$bit_runtime/staging/staging.sh"
 
 # The settings, which declare/integration_test.bzl writes. Paths start at the root of the runfiles.
-label='' main_repository='' runner='' bazel='' launcher='' shortcuts='' hint='' startup_options=''
-is_suite='' is_warm='' isolate='' runner_edits='' tune='' explains_downloads='' share_work='' bazel_has_runfiles=''
-blank_workspace=workspace workspaces=() case_names=() private_cases=() copied=() linked=() invented=() inherited_names=() own_env=()
-fallback_registries=() keep_repositories=() bazel_flags=() bazelrcs=() version_name='' record_command=''
-# These hold pairs: a flag and its archive; a download and its place in the cache, the distdirs or the registry; a
-# checksum and a URL that has it; the index of a case and a condition that skips it.
-overrides=() cached_downloads=() distdir_links=() registry_links=() known_urls=() skips=()
+label='' # The test's label.
+main_repository='' # The main repository's folder.
+runner='' # The runner.
+runner_edits='' # Whether the runner is a scenario, which edits its workspace.
+is_suite='' # Whether it has many cases.
+is_warm='' # Whether this is `.warm`.
+case_names=() # The name of each case.
+workspaces=() # The workspace of each case.
+skips=() # Pairs: the index of a case, and a condition that skips it.
+hint='' # What to add to the log of a failure.
+bazel='' # The child Bazel.
+bazel_has_runfiles='' # Whether that is a program with runfiles of its own.
+version_name='' # The declared version that it is.
+shortcuts='' # The list of what was prepared to start it sooner.
+launcher='' # launcher.sh.
+startup_options='' # The child's startup options.
+bazel_flags=() # The flags of the test and of its config.
+bazelrcs=() # More rc files.
+own_env=() # The test's `env`, as NAME=VALUE.
+inherited_names=() # The variables that it inherits.
+blank_workspace='workspace' # Where a test without a workspace gets an empty one.
+copied=() # What the private copy has copies of.
+linked=() # What it has links to.
+invented=() # Files that Bazel made up for the runner, which the child must not see.
+private_cases=() # The workspaces that only their own case sees.
+overrides=() # Pairs: a flag, and the archive that it gets.
+explains_downloads='' # Whether a failure names the downloads that were missed.
+cached_downloads=() # Pairs: a download, and its place in the repository cache.
+distdir_links=() # Pairs: a download, and its place in the distdirs.
+registry_links=() # Pairs: a file, and its place in the offline registry.
+known_urls=() # Pairs: a checksum, and a URL that has it.
+fallback_registries=() # The registries that follow the offline one.
+record_command='' # What records the downloads again, if `cache` has a recording.
+tune='yes' # Whether to tune the child's JVM for a short life.
+isolate='yes' # Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.
+share_work='yes' # Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools, dependencies and downloads.
+keep_repositories=() # Repositories that a reused server keeps though their rule is under test: the last part of the canonical name, with `*` for any text.
 configure
 
 die() {

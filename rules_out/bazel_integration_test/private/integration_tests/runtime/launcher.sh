@@ -22,11 +22,32 @@ source "$bit_runtime/launcher/start.sh"
 source "$bit_runtime/launcher/startup.sh"
 source "$bit_runtime/offline/fetches.sh"
 
-# The settings, which child/connect.sh writes and explains.
-binary='' state='' runfiles_dir='' main_repository='' major='' runs_wrapper='' needs_runfiles='' default_startup_options=''
-logs_fetches='' repository_cache='' has_contents_cache='' disk_cache='' salt='' is_sharing='' registry='' staged=''
-recorded_facts='' recorded_report=''
-own_names=() own_startup_options=() jvm_options=() repository_flags=() registry_flags=() setting_configs=() lockfile_formats=()
+# The settings, which child/connect.sh writes.
+main_repository='' # The main repository's folder.
+binary='' # The child Bazel.
+state='' # The folder for all that the test writes.
+runfiles_dir='' # The root of the runfiles.
+staged='' # The staged workspace.
+major='' # The major version. Empty for a program that is no Bazel.
+lockfile_formats=() # The lowest and the highest format that it may read.
+runs_wrapper='' # Whether to look for tools/bazel.
+needs_runfiles='' # Whether the binary needs the test's runfiles.
+own_names=() # The variables that the test sets on purpose.
+default_startup_options='' # BIT_STARTUP_OPTIONS, for a call without it.
+own_startup_options=() # Startup options that yield to the user's.
+jvm_options=() # The same for the JVM.
+setting_configs=() # The flags that select the configs in settings.bazelrc.
+logs_fetches='' # Whether to log what repository rules do.
+repository_cache='' # When to give ours: `always`, `unless_named` by the child, or never.
+repository_flags=() # Flags for each command that fetches.
+has_contents_cache='' # Whether it has a repo contents cache to switch off.
+is_sharing='' # Whether downloads outlive the case.
+disk_cache='' # The disk cache, if actions are shared.
+salt='' # The start of the salt of the actions under test.
+registry='' # When to add the offline registry: `always`, `unless_locked` by the child, or never.
+registry_flags=() # The registries that follow it.
+recorded_facts='' # What the recording knows, if `cache` has one.
+recorded_report='' # Where to report what is fetched, while recording.
 configure
 
 die() {

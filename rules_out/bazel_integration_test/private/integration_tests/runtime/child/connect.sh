@@ -14,35 +14,33 @@ _connect_assign() {
 
 # _connect_print RUNS_WRAPPER
 _connect_print() {
+  local runs_wrapper=$1
   printf '#!/usr/bin/env bash\nconfigure() {\n'
+  _connect_assign main_repository "$main_repository"
   _connect_assign binary "$runfiles_dir/$bazel"
   _connect_assign state "$state"
   _connect_assign runfiles_dir "$runfiles_dir"
-  _connect_assign main_repository "$main_repository"
+  _connect_assign staged "$BIT_WORKSPACE_DIR"
   _connect_assign major "$release_major"
-  _connect_assign runs_wrapper "$1"
+  _connect_assign lockfile_formats "${release_lockfile_formats[@]}"
+  _connect_assign runs_wrapper "$runs_wrapper"
   _connect_assign needs_runfiles "$bazel_has_runfiles"
-  # Variables that the test sets on purpose.
   _connect_assign own_names "${own_env[@]%%=*}" "${inherited_names[@]}"
   _connect_assign default_startup_options "${startup_options:-$BIT_STARTUP_OPTIONS}"
   _connect_assign own_startup_options "${tuning_startup_options[@]}"
   _connect_assign jvm_options "${tuning_jvm_options[@]}"
+  _connect_assign setting_configs "${settings_flags[@]}"
   _connect_assign logs_fetches "${downloads_cache:+$release_logs_fetches}"
-  # `always`, `unless_named` by the child, or empty.
   _connect_assign repository_cache "$downloads_cache"
   _connect_assign repository_flags "${downloads_flags[@]}" "${overrides_flags[@]}"
   _connect_assign has_contents_cache "$release_has_contents_cache"
+  _connect_assign is_sharing "${work_folder:+$release_logs_fetches}"
   _connect_assign disk_cache "${work_salt:+$work_folder/actions}"
   _connect_assign salt "$work_salt"
-  _connect_assign is_sharing "${work_folder:+$release_logs_fetches}"
-  _connect_assign staged "$BIT_WORKSPACE_DIR"
-  _connect_assign lockfile_formats "${release_lockfile_formats[@]}"
-  # `always`, `unless_locked` by the child, or empty.
   _connect_assign registry "$registry_use"
   _connect_assign registry_flags "${fallback_registries[@]/#/--registry=}"
   _connect_assign recorded_facts "${recorded_folder:+$recorded_folder/facts}"
   _connect_assign recorded_report "$recorded_report"
-  _connect_assign setting_configs "${settings_flags[@]}"
   printf '}\nBIT_CHILD_VERSION=%q\n' "$BIT_CHILD_VERSION"
   # A cached download then serves any list of URLs, and the test checks afterwards that one of them was known.
   if [[ $downloads_ignores_ids ]]; then echo 'export BAZEL_HTTP_RULES_URLS_AS_DEFAULT_CANONICAL_ID=0'; fi
