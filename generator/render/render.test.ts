@@ -34,8 +34,13 @@ describe("the default ruleset", () => {
 
   it("passes every value in its templates through a helper", () => {
     const bare = [...builtInTemplates().values()].filter(({ text }) => /(?<!\\)\{\{(?!else)[\w.@]+\}\}/.test(text));
-    // This one is a constant of the generator, in a format that has no quoting.
-    expect(bare.map(({ name }) => name)).toEqual(["scaffold/bazelignore.hbs"]);
+    // These have only constants of the generator: a folder's name, and the names and code of the settings.
+    expect(bare.map(({ name }) => name).sort()).toEqual([
+      "integration_tests/declare/integration_test.bzl.hbs",
+      "integration_tests/runtime/child/connect.sh.hbs",
+      "partials/setting.sh.hbs",
+      "scaffold/bazelignore.hbs",
+    ]);
   });
 });
 
