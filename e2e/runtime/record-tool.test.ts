@@ -50,6 +50,7 @@ source ${shell(SCRIPT)}`,
 }
 
 const REPORT = [
+  "test //:t",
   `download @@b sha256/${B} https://h/b https://mirror/b`,
   `download @@again sha256/${B} https://h/b https://mirror/b`,
   `download @@a sha256/${A} https://user:secret@h/a https://signed/a?X-Amz-Signature=secret`,

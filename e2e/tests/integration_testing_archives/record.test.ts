@@ -47,6 +47,7 @@ for (const name of ["lib", "unused", "gone"]) {
   });
 }
 served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it \\"eats\\" files"}}';
+served["/registry/modules/broken/1.0/MODULE.bazel"] = `module(name = "broken", version = "1.0")\n${dep("absent")}`;
 served["/sdk-1.0.tar.gz"] = await sdkArchive(10, 1);
 for (const name of ["data", "own-id", "old", "scenario", "released", "loose", "signed", "listed"]) {
   served[`/${name}.tar.gz`] = await tarGz({ BUILD: 'exports_files(["f"])', f: name });
@@ -104,7 +105,8 @@ http_archive(name = "rewritten", url = "http://127.0.0.1:${new URL(server.url).p
 ${archive("signed", "/signed.tar.gz?token=hunter2", `type = "tar.gz", sha256 = "${digest("/signed.tar.gz")}"`)}
 use_repo_rule("@bazel_tools//tools/build_defs/repo:git.bzl", "git_repository")(name = "from_git", remote = "${gitRemote}", branch = "main")
 use_repo_rule("//:r.bzl", "by_hand")(name = "by_hand")`,
-  "bazel build --experimental_downloader_config=config @loose//:f @rewritten//:f @signed//:f @from_git//:all @by_hand//:all",
+  `bazel build --experimental_downloader_config=config @loose//:f @rewritten//:f @signed//:f @from_git//:all @by_hand//:all
+echo '${dep("broken")}' >MODULE.bazel\n! bazel query :all || false`,
   {
     config: `rewrite loose.invalid/(.*) ${server.url}/$1\nrewrite (.*)/for-the-child/(.*) $1/$2\n`,
     "r.bzl": `
@@ -256,6 +258,7 @@ describe("the recording", () => {
     const list = output.split("These cannot be served offline:\n")[1]?.trimEnd().split("\n");
     const had = (path) => `${path} has no checksum. Give it sha256 = "${digest(path)}", which it had.`;
     expect(list?.map((line) => line.replace(/^ *@@\S*[~+]/, ""))).toEqual([
+      expect.stringContaining("//offline:suite: a command failed while it resolved modules"),
       `by_hand: https://loose.invalid${had("/one.txt")}`,
       `by_hand: https://loose.invalid${had("/two.txt")}`,
       expect.stringMatching(/^by_hand: its rule ran curl/),

@@ -32,7 +32,7 @@ facts_screen() {
     }
     $1 == "yanked" || $1 == "lock" { print; next }
     $1 == "unchecked" { $3 = screened($3) }
-    NF { print >unserved }
+    NF && $1 != "test" { print >unserved }
   '
 }
 

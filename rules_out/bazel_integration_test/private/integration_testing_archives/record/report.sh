@@ -29,6 +29,7 @@ report_print() {
     $1 == "secret" { say($2, $3 " has a credential in its query. Move that to a netrc file or a credential helper.") }
     $1 == "odd" { say($2, $3 " is no plain http or https URL. Percent-encode it.") }
     $1 == "unavailable" { say($NF, "the outer Bazel could not download " $4 ". Give it the same credentials and downloader config as the child.") }
+    $1 == "unresolved" { say($2, "a command failed while it resolved modules, so the registry files that it read are unknown. Give it a file: registry.") }
     $1 == "old" { say("Bazel " $2, "it pins no registry files, so those are unknown. Test with 7.2 or later, or use lockfiles.") }
     $1 == "unknown" { say($2, "the fetches of its Bazel cannot be read. List them in content and lockfiles.") }
   ' "$3" "$3" | LC_ALL=C sort -u

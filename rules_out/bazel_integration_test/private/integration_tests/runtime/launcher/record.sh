@@ -5,16 +5,22 @@
 # Offers: record_begin, record_end.
 #
 # The report has these lines, and the facts `yanked` and `lock` of offline/recorded.sh. WHO is a repository or an extension.
+#   test LABEL                     The first line.
 #   download WHO CHECKSUM URL...   and `registry` likewise
 #   unchecked WHO URL [SHA256...]  A download with no checksum, and those that it may have had.
 #   git WHO, program WHO NAME      A fetch that went past Bazel's downloader.
+#   unresolved LABEL               A call read registry files, and failed before it could tell which.
 #   old VERSION, unknown LABEL     A Bazel that does not tell its registry files, or its fetches.
 
 _record_cached_before=''
 
 record_begin() {
   [[ $recorded_report ]] || return 0
-  _record_cached_before=$(printf '%s\n' "$state"/cache/content_addressable/sha256/*)
+  _record_cached_before=$(_record_cached)
+}
+
+_record_cached() {
+  printf '%s\n' "$state"/cache/content_addressable/sha256/*
 }
 
 # Other calls append to the same report, so each writes its part at once.
@@ -22,7 +28,7 @@ record_end() {
   local part=$state/logs/report.$$
   [[ $recorded_report ]] || return 0
   fetches_detail "$state/logs/fetches.$$" >"$part.events"
-  { _record_pins && _record_fetches <"$part.events"; } >"$part"
+  { _record_pins && _record_unresolved "$part.events" && _record_fetches <"$part.events"; } >"$part"
   _record_unchecked "$part" >"$part.unchecked"
   cat "$part" "$part.unchecked" >>"$recorded_report"
 }
@@ -41,6 +47,12 @@ _record_pins() {
       printf '%s\n' "registry registry $checksum $rest"
     fi
   done
+}
+
+# _record_unresolved EVENTS: only downloads and registry files get into the cache.
+_record_unresolved() {
+  [[ $lockfile_mode && $lockfile_mode != error && ! $lockfile_is_new && ! -s $1 ]] || return 0
+  if [[ $(_record_cached) != "$_record_cached_before" ]]; then sed -n '1s/^test/unresolved/p' "$recorded_report"; fi
 }
 
 # _record_find_urls URL...: sets `urls` to those that need the network, which is none if a file stands in for them.

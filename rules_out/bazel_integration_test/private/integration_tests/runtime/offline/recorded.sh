@@ -18,6 +18,7 @@ recorded_open() {
   if [[ $record_command ]]; then recorded_folder=$runfiles_dir/bit-recorded; fi
   [[ $BIT_RECORD_IN ]] || return 0
   recorded_report=$(mktemp "$BIT_RECORD_IN/report.XXXXXX") || die "cannot write in $BIT_RECORD_IN. Record on this machine, not remotely."
+  echo "test $label" >"$recorded_report"
   if [[ ! $release_logs_fetches ]]; then echo "unknown $label" >>"$recorded_report"; fi
   # A test that the runner starts is no part of the recording.
   unset BIT_RECORD_IN
