@@ -42,10 +42,13 @@ export function privateFiles(folder: string, names: readonly string[]): FileSpec
 export const LIBRARIES: readonly FileSpec[] = [
   ...filesFrom("shared", "bazel_integration_test", ["repo_utils.bzl"]),
   ...privateFiles("shared", [
+    "bazel_links.bzl",
     "globs.bzl",
     "ignored_folders.bzl",
     "odd_entries.bzl",
+    "programs.bzl",
     "providers.bzl",
+    "read_entries.bzl",
     "relative_paths.bzl",
     "shell_words.bzl",
     "walk_tree.bzl",
@@ -71,6 +74,8 @@ export const STANDARD_MODULES = {
     integrity: "sha256-vCg8381SalLDIBJ5zaS8KYZS76iYsQtNsIN9xRZSdW8=",
     strip_prefix: "",
   },
+  // Bazel declares it in every WORKSPACE.
+  platforms: { version: "0.0.7" },
   // Bazel declares it in every WORKSPACE, at the version that its own Java rules need.
   rules_java: { version: "7.6.5" },
   rules_python: {

@@ -8,7 +8,7 @@ const definition = repositoryRule({
 The result equals that of \`git apply\`, run on each commit of a patch in turn.
 Patched files are copied and the rest is linked, so an edit to the rest shows
 without a refetch. \`patch_cmds\` and \`patch_tool\` could write anywhere, so with them everything is copied and watched.
-\`.git\`, \`bazel-*\` links, sockets and dangling links are left out.`,
+\`.git\`, the links that a build left, sockets and dangling links are left out.`,
   example: `local_patched_repository(
     name = "lib",
     path = "third_party/lib",
@@ -50,6 +50,7 @@ export const localPatchedRepository: Feature = {
   files: privateFiles("local_patched_repository", [
     "apply_patch.bzl",
     "mirror_folder.bzl",
+    "own_files.bzl",
     "own_paths.bzl",
     "patch_series.bzl",
     "unified_diff.bzl",

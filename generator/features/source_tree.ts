@@ -6,7 +6,7 @@ const definition = repositoryRule({
   doc: `Offers every file of a folder to integration tests, across package boundaries.
 
 With it, a project needs no \`--deleted_packages\` and no filegroup in each package. It is refetched when files come or
-go, not when their content changes. \`bazel-*\` links, other links to what a build made, sockets and dangling
+go, not when their content changes. Links to what a build made, such as \`bazel-bin\`, sockets and dangling
 links are always left out. Files that git ignores are not.
 
 \`load("@NAME//:defs.bzl", "source_tree")\` gives a struct with the tree's \`label\`, and \`workspaces\`, the sorted paths of

@@ -182,6 +182,11 @@ def _read_text(rctx, path):
     elif text.startswith("\376\377") or text[:1] == "\000":
         encoding = "UTF-16BE"
     if encoding:
+        # ASCII needs no program.
+        units = text[2:] if text[:2] in ("\377\376", "\376\377") else text
+        low, high = (units[::2], units[1::2]) if encoding == "UTF-16LE" else (units[1::2], units[::2])
+        if not high.strip("\000") and all([character < "\200" for character in low.elems()]):
+            return low
         purpose = "read {}, which is {} (or save it as UTF-8)".format(path, encoding)
         iconv = _which_checked(rctx, "iconv", purpose)
         text = _execute_checked(rctx, [iconv, "-f", encoding, "-t", "UTF-8", file], purpose)

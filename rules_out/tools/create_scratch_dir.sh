@@ -5,7 +5,7 @@
 #   create_scratch_dir [--workspace DIR] [--scratch DIR]
 #
 # The default is the current folder, copied to the sibling NAME.scratch. What the scratch folder held is replaced.
-# bazel-* links, .git, sockets and dangling links are left out.
+# Bazel's own links, .git, sockets and dangling links are left out.
 set -eo pipefail
 shopt -s dotglob nullglob
 
@@ -112,9 +112,17 @@ files_is_workspace() {
 remove_paths() { files_remove "$@"; }
 copy_into() { files_copy "$@"; }
 
+# find's test for a link that a build left. A user's own folder or link may be named bazel-* too.
+# shellcheck disable=SC2016
+is_bazel_link=(-name 'bazel-*' -exec sh -c '
+  case ${1##*/}:$(readlink "$1") in
+    bazel-bin:?* | bazel-genfiles:?* | bazel-out:?* | bazel-testlogs:?* | *:/*/execroot/*) ;;
+    *) false ;;
+  esac' sh {} ';')
+
 # Whether cp would stumble below a folder: on something to leave out, or on a link to a folder, which may loop.
 needs_care() {
-  [[ $(find "$1/" \( -name .git -o -name 'bazel-*' -type l -o ! -type f ! -type d ! -type l \) -print -prune) ]] ||
+  [[ $(find "$1/" \( -name .git -o "${is_bazel_link[@]}" -o ! -type f ! -type d ! -type l \) -print -prune) ]] ||
     [[ $(find "$1/" -type l -exec sh -c 'for link; do [ -f "$link" ] || echo x; done' sh {} +) ]]
 }
 
@@ -128,7 +136,7 @@ copy_folder() {
   done
   mkdir "$to"
   for entry in "$from"/*; do
-    if [[ ${entry##*/} == .git || (${entry##*/} == bazel-* && -L $entry) ]]; then
+    if [[ ${entry##*/} == .git || (${entry##*/} == bazel-* && $(find "$entry" -prune "${is_bazel_link[@]}" -print)) ]]; then
       continue
     elif [[ -d $entry ]] && { [[ -L $entry ]] || needs_care "$entry"; }; then
       copy_folder "$entry" "$to/${entry##*/}" "$@" "$real"

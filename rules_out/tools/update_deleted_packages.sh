@@ -112,6 +112,14 @@ find_in_children() {
       }'
 }
 
+# find's test for a link that a build left. A user's own folder or link may be named bazel-* too.
+# shellcheck disable=SC2016
+is_bazel_link=(-name 'bazel-*' -exec sh -c '
+  case ${1##*/}:$(readlink "$1") in
+    bazel-bin:?* | bazel-genfiles:?* | bazel-out:?* | bazel-testlogs:?* | *:/*/execroot/*) ;;
+    *) false ;;
+  esac' sh {} ';')
+
 # Reads paths of links. Bazel finds packages behind those that lead to another folder of the workspace.
 build_files_behind_links() (
   cd "$workspace"
@@ -123,14 +131,14 @@ build_files_behind_links() (
   done
   ((${#to_folders[@]})) || return 0
   # find complains of each loop that it leaves out.
-  { find -L "${to_folders[@]}" \( "${pruned[@]}" -o -name 'bazel-*' \) -prune -o -type f \( -name BUILD -o -name BUILD.bazel \) -print 2>/dev/null || true; } |
+  { find -L "${to_folders[@]}" \( "${pruned[@]}" -o "${is_bazel_link[@]}" \) -prune -o -type f \( -name BUILD -o -name BUILD.bazel \) -print 2>/dev/null || true; } |
     cut -c 3-
 )
 
 child_packages() {
   local found build_file='/BUILD(\.bazel)?$'
   choose_pruned
-  found=$(find_in_children -name BUILD -o -name BUILD.bazel -o -type l ! -name 'bazel-*' | cut -f 2)
+  found=$(find_in_children -name BUILD -o -name BUILD.bazel -o -type l ! \( "${is_bazel_link[@]}" \) | cut -f 2)
   {
     grep -E "$build_file" <<<"$found" || true
     { grep -v -E "$build_file" <<<"$found" || true; } | build_files_behind_links

@@ -5,9 +5,9 @@ import { pathToFileURL } from "node:url";
 import { beforeAll, expect, inject, it } from "vitest";
 import { shell } from "../../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
-import { CHECKOUT, codeBlocks, writeFiles } from "../../harness/files.js";
+import { CHECKOUT, codeBlocks, remove, writeFiles } from "../../harness/files.js";
 import { mirrorFiles, PACKAGE } from "../../harness/fixtures.js";
-import { run, succeeds } from "../../harness/process.js";
+import { fails, run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -26,7 +26,7 @@ beforeAll(() => {
   const [module, build] = codeBlocks(readme, "starlark");
   writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));
   cpSync(join(CHECKOUT, "e2e/examples/greeting"), workspace.reset({}).root, { recursive: true });
-  workspace.write({ ".bazelignore": "", "tests/BUILD.bazel": build }).append("MODULE.bazel", module);
+  workspace.write({ ".bazelignore": "", "integration/BUILD.bazel": build }).append("MODULE.bazel", module);
   writeFiles(workspace.path(".."), {
     "bazel-rulegen/rules_out": { link: toolbox.ruleset },
     "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
@@ -35,10 +35,33 @@ beforeAll(() => {
 
 it("runs the quick start", async () => {
   const { stdout } = await inShell(codeBlocks(readme, "sh").find((block) => block.includes("bazel test")));
-  expect(stdout).toMatch(/\/\/tests:examples_simple_bazel_7_7_1 .*PASSED/);
+  expect(stdout).toMatch(/\/\/integration:examples_simple_bazel_7_7_1 .*PASSED/);
   expect(stdout).toContain("2 tests pass");
-  expect(workspace.read("bazel-testlogs/tests/examples_simple_bazel_7_7_1/test.log")).toContain("//:hello up-to-date");
+  expect(workspace.read("bazel-testlogs/integration/examples_simple_bazel_7_7_1/test.log")).toContain(
+    "//:hello up-to-date",
+  );
 });
+
+it("loads and builds with no program on the PATH", async () => {
+  const bare = [fromMirror, "--repo_env=PATH=/nonexistent"];
+  await succeeds(workspace.bazel("fetch", ...bare, "--force", "--repo=@sources"));
+  await succeeds(workspace.bazel("build", ...bare, "//..."));
+  expect((await succeeds(workspace.bazel("query", ...bare, "tests(//...)"))).stdout).toContain(":examples_simple");
+});
+
+// Bazel 9 has no WORKSPACE.
+if (Number.parseInt(toolbox.version, 10) < 9) {
+  it("keeps WORKSPACE mode working, in either of the guide's ways", async () => {
+    const query = (...flags) => workspace.bazel("query", fromMirror, ...flags, "//...");
+    const mode = ["--noenable_bzlmod", "--enable_workspace"];
+    workspace.write({ WORKSPACE: "", ".bazelrc": codeBlocks(guide, "bazelrc").join("") });
+    expect(await fails(query(...mode))).toContain("bazel_binaries");
+    expect((await succeeds(query("--config=workspace"))).stdout).not.toContain("//integration");
+    workspace.write({ WORKSPACE: codeBlocks(guide, "bzl").join("") });
+    for (const flags of [mode, []]) expect((await succeeds(query(...flags))).stdout).toContain(":examples_simple");
+    for (const file of ["WORKSPACE", ".bazelrc"]) remove(workspace.path(file));
+  });
+}
 
 it("runs the guide's examples", async () => {
   const macros = [
@@ -51,17 +74,18 @@ it("runs the guide's examples", async () => {
   ];
   const load = `load("${PACKAGE}:defs.bzl", "${macros.join('", "')}")\n`;
   workspace.write({
-    "tests/BUILD.bazel": load + workspace.read("tests/BUILD.bazel") + codeBlocks(guide, "starlark").join("\n"),
+    "integration/BUILD.bazel":
+      load + workspace.read("integration/BUILD.bazel") + codeBlocks(guide, "starlark").join("\n"),
   });
-  expect(failed((await workspace.test(fromMirror, "//tests:release_test"))("//tests:release_test"))).toContain(
-    "dev dependency",
-  );
+  expect(
+    failed((await workspace.test(fromMirror, "//integration:release_test"))("//integration:release_test")),
+  ).toContain("dev dependency");
 
   await inShell(codeBlocks(guide, "sh").join(""));
   const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_7_7_1"].map(
-    (name) => `//tests:${name}`,
+    (name) => `//integration:${name}`,
   );
-  const skipped = "//tests:matrix_simple_no_autoloads_bazel_7_7_1";
+  const skipped = "//integration:matrix_simple_no_autoloads_bazel_7_7_1";
   const outcome = await workspace.test(fromMirror, "--skip_incompatible_explicit_targets", ...tests, skipped);
   for (const label of tests) passed(outcome(label));
   expect(junitCases(outcome(tests[0]).xml)).toEqual(["rejects_nobody: passed", "rebuilds_only_what_changed: passed"]);

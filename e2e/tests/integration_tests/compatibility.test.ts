@@ -1,6 +1,7 @@
 import { cpSync } from "node:fs";
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
+import { below } from "../../harness/files.js";
 import { buildFile, child, MODULE, moduleFile, outer, PACKAGE, script } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -20,6 +21,7 @@ describe("the run-time contract", () => {
           load("@rules_shell//shell:sh_library.bzl", "sh_library")
           load("@rules_shell//shell:sh_test.bzl", "sh_test")
 
+          exports_files(["data.txt"])
           check("launcher", startup_options = "--host_jvm_args=-Dfrom=attribute", bazel_binaries = bazel_binaries)
           check("wrapper", workspace_path = "wrapped")
           check("stand_in", bazel_version = "stand_in", startup_options = "--mine")
@@ -43,6 +45,15 @@ describe("the run-time contract", () => {
           script_test(name = "located", srcs = ["located.sh"], bazel_version = "stand_in", tags = [], data = [":tool", "data.txt", ":same_data"],
               env = {"TOOL": "$(rootpath :tool)", "DATA": "$(rootpath :same_data)", "RULES": "$(rootpath child/rules.bzl)"}, workspace_path = "child")
           bazel_integration_test(name = "namesake", test_runner = "namesake.sh", bazel_version = "stand_in", tags = [], timeout = "short", workspace_path = "namesake/child")
+          bazel_integration_test(name = "own_labels", test_runner = "labels.sh", bazel_version = "stand_in", bazelrcs = ["data.txt"], tags = [], workspace_path = "child",
+              args = ["$(rootpath labels.sh)", "$(rootpath child/rules.bzl)"],
+              env = {"RUNNER": "$(rootpath labels.sh)", "RC": "$(rootpath data.txt)", "BAZEL": "$(rootpath {})".format(bazel_binaries.label("stand_in"))})
+          script_test(name = "script_labels", srcs = ["script_labels.sh"], deps = [":library"], bazel_version = "stand_in", tags = [],
+              env = {"SELF": "$(rootpath script_labels.sh)", "LIBRARY": "$(rootpath :library)"})
+          [check(name, "files.sh", bazel_version = "stand_in", workspace_path = "named", workspace_files = files) for name, files in {
+              "own_folders": None,
+              "listed_folders": integration_test_utils.glob_workspace_files("named"),
+          }.items()]
           filegroup(name = "binary", srcs = ["tools/old_bazel"])
           commands("filegroup", ["info release"], bazel_binary = ":binary")
 
@@ -91,6 +102,27 @@ describe("the run-time contract", () => {
           [[ $scratch == "$BIT_WORKSPACE_DIR.scratch" && -f $scratch/BUILD.bazel ]]
         `),
         "located.sh": script('[[ $TOOL == /*/tool && -x $TOOL && -f $RULES ]]\ncat "$DATA"\n'),
+        "labels.sh": script("[[ -x $RUNNER && -f $RC && -x $BAZEL && -x $1 && -f $2 ]]\n"),
+        "script_labels.sh": script('[[ $SELF -ef $0 ]]\nsource "$LIBRARY"\ngreet\n'),
+        "files.sh": script('cd "$BIT_WORKSPACE_DIR"\necho "files: $(find . -type f | LC_ALL=C sort | xargs)."\n'),
+        ...below("named", {
+          WORKSPACE: "",
+          "bazel-checks/BUILD.bazel": "",
+          "bazel-named/real": "",
+          "bazel-bin": { link: "../execroot" },
+          "bazel-renamed": { link: "../execroot" },
+        }),
+        "execroot/bazel-out/built": "",
+        "pkg/BUILD.bazel": buildFile(
+          'script_test(name = "data", srcs = ["data.sh"], bazel_version = "stand_in", data = ["own.txt", "pkg/inner.txt", "//:data.txt"], tags = [])',
+        ),
+        "pkg/data.sh": script(`
+          cat ../own.txt ../pkg/inner.txt ../../data.txt
+          cat ../pkg/own.txt ../pkg/pkg/inner.txt ../data.txt "../../$TEST_WORKSPACE/pkg/own.txt"
+          [[ ! $(ls -A) ]]
+        `),
+        "pkg/own.txt": "own ",
+        "pkg/pkg/inner.txt": "inner ",
         "namesake.sh": script('test -f "$BIT_WORKSPACE_DIR/bazel-notes.md"\n'),
         "namesake/child/WORKSPACE": "",
         "namesake/child/bazel-notes.md": "",
@@ -169,6 +201,22 @@ describe("the run-time contract", () => {
     expect(passed(outcome("located"))).toContain("the data");
   });
 
+  it("locates the runner, the Bazel and every other label that the test depends on", () => {
+    passed(outcome("own_labels"));
+    expect(passed(outcome("script_labels"))).toContain("from the library");
+  });
+
+  it("lets an empty workspace reach the data as if it lay in the package, or in the repository's root", () => {
+    expect(passed(outcome("//pkg:data"))).toContain("own inner the dataown inner the dataown ");
+  });
+
+  it("stages a child's real bazel-* folders, which glob_workspace_files leaves out, and not Bazel's links", () => {
+    expect(passed(outcome("own_folders"))).toContain(
+      "files: ./WORKSPACE ./bazel-checks/BUILD.bazel ./bazel-named/real.",
+    );
+    expect(passed(outcome("listed_folders"))).toContain("files: ./WORKSPACE.");
+  });
+
   it("stages a workspace in a folder that has the test's name, with its plain bazel-* files", () => {
     passed(outcome("namesake"));
   });
@@ -238,6 +286,11 @@ describe("mistakes in a test's attributes", () => {
       `not deleted: //undeleted/child. Run: bazel run @${MODULE}//tools:update_deleted_packages`,
     ],
     half_deleted: ['check("t")', "not deleted: //half_deleted/child/sub."],
+    own_folder: ['check("t")', "not deleted: //own_folder/child/bazel-checks. Run"],
+    no_dependency: [
+      'check("t", workspace_path = None, env = {"X": "$(rootpath other.txt)"})',
+      "label '//no_dependency:other.txt' in $(location",
+    ],
     linked: ['check("t")', "not deleted: //linked/child/common."],
     listed_by_glob: [
       'check("t", workspace_files = integration_test_utils.glob_workspace_files("child") + ["t.sh"])',
@@ -271,6 +324,7 @@ describe("mistakes in a test's attributes", () => {
         ...Object.fromEntries(packages),
         ...child("half_deleted/child"),
         ...child("listed_by_glob/child"),
+        ...child("own_folder/child", "", { "bazel-child": { link: "../../linked/common" } }),
         ...child("linked/child", "", { common: { link: "../common" } }),
         "linked/common/BUILD.bazel": "",
         "no_such_case/a/WORKSPACE": "",
@@ -281,6 +335,7 @@ describe("mistakes in a test's attributes", () => {
       }),
       ...child("undeleted/child"),
       "half_deleted/child/sub/BUILD.bazel": "",
+      "own_folder/child/bazel-checks/BUILD.bazel": "",
       "listed_by_glob/child/sub/BUILD.bazel": "",
     });
     output = await fails(

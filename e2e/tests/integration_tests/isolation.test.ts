@@ -18,6 +18,7 @@ beforeAll(() => {
   // As in a real one, links lead from it back to the workspace and its parent.
   const execroot = join(toolbox.scratch, "execroot");
   writeFiles(execroot, {
+    "bazel-out/stable-status.txt": "",
     "external/parent": { link: workspace.root },
     "pkg/BUILD.bazel": "fail()",
     self: { link: "." },

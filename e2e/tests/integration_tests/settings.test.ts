@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
 import { failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { utf16 } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, PACKAGE, posingAs, quickBazel, script } from "../../harness/fixtures.js";
-import { run, succeeds } from "../../harness/process.js";
+import { fails, run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const toolbox = inject("toolbox");
@@ -162,7 +162,7 @@ describe("configs and skip", () => {
     );
     workspace.reset(
       outer(toolbox, {
-        "MODULE.bazel": moduleFile(toolbox, ...locals),
+        "MODULE.bazel": moduleFile(toolbox, ...locals, 'bazel_dep(name = "platforms", version = "0.0.10")\n'),
         "BUILD.bazel": buildFile(`
           default_test_runner(name = "runner", bazel_cmds = ["build"], visibility = ["//visibility:public"])
           names = bazel_integration_tests(
@@ -173,6 +173,26 @@ describe("configs and skip", () => {
               test_runner = ":runner",
           )
           test_suite(name = "smoke", tests = names)
+
+          OLD, NAMED = step.bazel("build", versions = "<8"), step.bazel("build", versions = "7.7.1")
+          [
+              bazel_scenario_test(name = name, bazel_version = version, cases = {"a": [OLD], "b": steps}, tags = [])
+              for name, version, steps in [
+                  ("steps_none", "nine", [OLD, NAMED]),
+                  ("steps_all", "7.7.1", [OLD, NAMED]),
+                  ("steps_named", "nine", [step.bazel("build", versions = "nine")]),
+                  ("steps_one", "nine", [OLD, step.bazel("build")]),
+                  ("steps_late", "late", [OLD]),
+              ]
+          ]
+          bazel_integration_test(name = "steps_runner", bazel_version = "nine", test_runner = "//runners:old", tags = [])
+          bazel_integration_test(name = "steps_incompatible", bazel_version = "nine", test_runner = "//runners:nowhere", tags = [])
+          platform(name = "windows", constraint_values = ["@platforms//os:windows"])
+        `),
+        "runners/BUILD.bazel": buildFile(`
+          package(default_visibility = ["//visibility:public"])
+          scenario_test_runner(name = "old", steps = [step.bazel("build", versions = "<8"), step.bazel("build", versions = "old")])
+          default_test_runner(name = "nowhere", target_compatible_with = ["@platforms//:incompatible"])
         `),
         "bin/7.7.1": quickBazel("7.7.1"),
         "bin/nine": quickBazel("9.0.0"),
@@ -183,8 +203,11 @@ describe("configs and skip", () => {
         ),
       }),
     );
-    outcome = await workspace.test("//:smoke");
+    outcome = await workspace.test("//:smoke", "//:all");
   });
+
+  const skipped = (start, { output } = outcome.result) =>
+    output.match(new RegExp(`(?<=^//:)${start}\\S+(?= +SKIPPED)`, "gm"))?.sort();
 
   it("declare a test for each config and version", () => {
     expect(passed(outcome("smoke_legacy_bazel_7_7_1"))).toContain("--config=_bit_0");
@@ -192,9 +215,22 @@ describe("configs and skip", () => {
   });
 
   it("have Bazel report a test as skipped once the version is named or fetched", () => {
-    const skipped = outcome.result.output.match(/(?<=^\/\/:)\S+(?= +SKIPPED)/gm);
-    expect(skipped?.sort(), outcome.result.output).toEqual(["smoke_legacy_bazel_nine", "smoke_modern_bazel_7_7_1"]);
+    expect(skipped("smoke"), outcome.result.output).toEqual(["smoke_legacy_bazel_nine", "smoke_modern_bazel_7_7_1"]);
     expect(outcome.result.status).toBe(0);
+  });
+
+  it("are like a scenario whose steps are all for other versions", () => {
+    expect(skipped("steps"), outcome.result.output).toEqual(["steps_incompatible", "steps_none", "steps_runner"]);
+    for (const name of ["steps_all", "steps_named", "steps_one"]) expect(passed(outcome(name))).toContain("got:");
+    expect(junitCases(outcome("steps_late").xml)).toEqual(["a: skipped", "b: skipped"]);
+  });
+
+  it("are like any test on Windows, which has a reason", async () => {
+    const all = await workspace.bazel("test", "--platforms=//:windows", "//:all");
+    expect(skipped("steps", all), all.output).toHaveLength(7);
+    expect(await fails(workspace.bazel("build", "--platforms=//:windows", "//:steps_all"))).toMatch(
+      /didn't satisfy constraint \S+:integration_tests_need_linux_or_macos/,
+    );
   });
 
   it("decide in the test where the version is known only then, and say so", () => {

@@ -341,6 +341,20 @@ describe("attributes", () => {
   });
 });
 
+it("needs no program on the PATH for a plain patch, also in UTF-16, and an added file", async () => {
+  const { patch, expected } = await patchFor({ ...EDITED, "src/run.sh": "#!/bin/sh\nnew\n" });
+  declare(
+    { bare: 'path = "lib", patch = "//:fix.patch", patch_strip = 1, files = {"added.sh": "//:added.sh"}' },
+    {
+      "fix.patch": utf16(patch.toString()),
+      "added.sh": "#!/bin/sh\n",
+      ...below("lib", { "other/.git/HEAD": "", "other/dangling": { link: "nowhere" }, up: { link: ".." } }),
+    },
+  );
+  await succeeds(workspace.bazel("query", "--repo_env=PATH=/nonexistent", "@bare//:files"));
+  expect(snapshot(workspace.repository("bare"))).toEqual({ ...expected, "added.sh": "x #!/bin/sh\n" });
+});
+
 describe.each([
   ["linked", ""],
   ["copied", 'patch_cmds = ["true"]'],
@@ -373,7 +387,8 @@ describe.each([
           "other/.git/HEAD": "",
           "docs/page": "",
           "other/bazel-out": { link: "../../elsewhere" },
-          "bazel-loop": { link: "." },
+          "bazel-lib": { link: join(workspace.outputBase, "external") },
+          "bazel-mine": { link: "../away" },
           away: { link: "../away" },
           up: { link: ".." },
           "other/dangling": { link: "nowhere" },
@@ -390,7 +405,8 @@ describe.each([
     const { text } = await buildWith({});
     expect(text).toContain("include/a.txt:nine");
     expect(text).toContain("away/far.txt:far");
-    expect(text).not.toMatch(/\.git|docs|bazel-(out|loop)|bazel_tools/);
+    expect(text).toContain("bazel-mine/far.txt:far");
+    expect(text).not.toMatch(/\.git|docs|bazel-(out|lib)|bazel_tools/);
   });
 
   it("is not refetched for changes in .git, behind bazel-* links or under exclude", async () => {

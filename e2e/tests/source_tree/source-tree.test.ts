@@ -63,6 +63,9 @@ describe("source_tree", () => {
       ...Object.fromEntries(ODD_NAMES.map((name) => [`odd/${name}`, name])),
       "odd/run.sh": "#!/bin/sh\necho it runs\n",
       "odd/linked": { link: "../rules" },
+      "odd/bazel-mine": { link: "run.sh" },
+      "odd/bazel-checks/real": "",
+      "odd/bazel-bin": { link: "../rules" },
       "odd/loop": { link: ".." },
       "odd/dangling": { link: "nowhere" },
       "odd/itself": { link: "itself" },
@@ -90,12 +93,32 @@ describe("source_tree", () => {
       .split("\0")
       .slice(0, -1)
       .map((path) => path.slice(2));
-    const odd = [...ODD_NAMES, "run.sh", "linked/BUILD.bazel", "linked/defs.bzl", "to_outside", "to_excluded"];
+    const odd = [
+      ...ODD_NAMES,
+      "run.sh",
+      "bazel-mine",
+      "bazel-checks/real",
+      "linked/BUILD.bazel",
+      "linked/defs.bzl",
+      "to_outside",
+      "to_excluded",
+    ];
     expect(files.filter((path) => path.startsWith("odd/")).sort()).toEqual(odd.map((name) => `odd/${name}`).sort());
     expect(files).toEqual(
       expect.arrayContaining(["rules/defs.bzl", "examples/user/BUILD.bazel", "examples/extra/BUILD.bazel"]),
     );
     expect(files.filter((path) => /^(examples\/other|docs|\.git\/|bazel-)|bazel-user/.test(path))).toEqual([]);
+  });
+
+  it("lists the same files with no program on the PATH, but for a pipe", async () => {
+    const listing = async (...flags) => {
+      await succeeds(workspace.bazel("fetch", ...flags, "--force", "--repo=@sources"));
+      return (await succeeds(workspace.bazel("query", ...flags, 'kind("source file", @sources//:*)'))).stdout;
+    };
+    const bare = await listing("--repo_env=PATH=/nonexistent");
+    expect(bare).toContain("_tree/odd/pipe\n");
+    expect(bare.replace("@sources//:_tree/odd/pipe\n", "")).toBe(await listing());
+    await succeeds(workspace.bazel("build", "//:user"));
   });
 
   it("lets a child reach its parent, and stays cached when another child is edited", async () => {

@@ -216,12 +216,28 @@ describe("as scripts", () => {
     expect(readFileSync(join(root, ".bazelrc"))).toEqual(Buffer.from(files[".bazelrc"]));
   });
 
+  it("find_child_workspace_packages looks into a user's own bazel-* folders and links, and not into Bazel's", async () => {
+    writeFiles(root, {
+      "not_a_child/bazel-checks/BUILD": "",
+      "not_a_child/bazel-bin": { link: "bazel-checks" },
+      "examples/z/bazel-shared": { link: "../../not_a_child" },
+      "examples/z/bazel-z": { link: join(root, "base/execroot/_main") },
+      "base/execroot/_main/BUILD": "",
+    });
+    const found = (await succeeds(tool("find_child_workspace_packages"))).stdout.trim().split("\n");
+    expect(found).toEqual([...PACKAGES, "examples/z/bazel-shared", "examples/z/bazel-shared/bazel-checks"]);
+  });
+
   it("create_scratch_dir copies dotfiles, follows links, survives loops and replaces the last copy", async () => {
     writeFiles(root, {
       "run.sh": "#!/bin/sh\n",
       "link.txt": { link: "run.sh" },
       linked: { link: "examples/z" },
       "examples/z/up": { link: ".." },
+      "bazel-checks/real": "",
+      "bazel-bin": { link: "not_a_child" },
+      "examples/z/bazel-renamed": { link: join(root, "../base/execroot/_main") },
+      "../base/execroot/_main/built": "",
     });
     writeFiles(`${root}.scratch`, { stale: "" });
     expect((await succeeds(tool("create_scratch_dir"))).stdout).toBe(`${root}.scratch\n`);
@@ -230,10 +246,10 @@ describe("as scripts", () => {
       expect.arrayContaining([".bazelignore", "link.txt", "linked/BUILD", "examples/a b/é/BUILD"]),
     );
     expect(
-      copied.filter(
-        (path) => /bazel-|\.git|stale/.test(path) || lstatSync(join(`${root}.scratch`, path)).isSymbolicLink(),
-      ),
-    ).toEqual([]);
+      copied
+        .filter((path) => /bazel-|\.git|stale/.test(path) || lstatSync(join(`${root}.scratch`, path)).isSymbolicLink())
+        .sort(),
+    ).toEqual(["bazel-checks", "bazel-checks/real", "examples/a b/é/bazel-mine"]);
     expect(statSync(`${root}.scratch/link.txt`).mode & 0o100).toBe(0o100);
   });
 

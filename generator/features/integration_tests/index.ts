@@ -10,17 +10,26 @@ import {
 import { commandsRunner, defaultTestRunner, scenarioRunner, scenarioTestRunner, scriptRunner } from "./runners.js";
 import { RUNTIME_FILES } from "./runtime.js";
 import { bazelScenarioTest, step } from "./steps.js";
-import { integrationTest, skipCheck, versionCheck, warmRun } from "./test-rules.js";
+import { integrationTest, skipCheck, stepsCheck, versionCheck, warmRun } from "./test-rules.js";
 import { integrationTestUtils } from "./utils.js";
 
 const TESTS = [bazelIntegrationTest, bazelIntegrationSuite];
 const RUNNERS = [defaultTestRunner, scenarioTestRunner];
-const INTERNAL = [integrationTest, warmRun, versionCheck, skipCheck, commandsRunner, scenarioRunner, scriptRunner];
+const INTERNAL = [
+  integrationTest,
+  warmRun,
+  versionCheck,
+  skipCheck,
+  stepsCheck,
+  commandsRunner,
+  scenarioRunner,
+  scriptRunner,
+];
 
 export const integrationTests: Feature = {
   name: "integration_tests",
   needs: ["bazel_binaries"],
-  dependencies: ["rules_shell"],
+  dependencies: ["platforms", "rules_shell"],
   members: [
     ...TESTS.map((definition) => ({ ...member(definition, DEFS), passesOn: TEST_ATTRIBUTES })),
     ...RUNNERS.map((definition) => ({ ...member(definition, DEFS), passesOn: RULE_ATTRIBUTES })),
@@ -39,6 +48,8 @@ export const integrationTests: Feature = {
       "declare_test.bzl",
       "entry_script.bzl",
       "expansions.bzl",
+      "listed_files.bzl",
+      "named_labels.bzl",
       "test_environment.bzl",
       "test_inputs.bzl",
     ]),
@@ -53,6 +64,7 @@ export const integrationTests: Feature = {
       "child_settings.bzl",
       "matrix.bzl",
       "skipping.bzl",
+      "step_versions.bzl",
       "version_conditions.bzl",
     ]),
     ...RUNTIME_FILES,

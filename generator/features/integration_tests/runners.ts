@@ -55,6 +55,7 @@ export const scenarioRunner = rule({
     ...asInShBinary,
     cases: attr.string_list_dict({ doc: "For each case, its lines of Bash. `calls` then sets up every case." }),
     goldens: attr.label_list({ allow_files: true }),
+    conditions: attr.string_list({ doc: "The version conditions of the steps, if every step has one." }),
     titles: attr.string_list({ doc: "One for each step." }),
     _libraries: libraries,
     _script: script("integration_tests/runners/scenario_runner.sh"),

@@ -1,5 +1,6 @@
 /** The rules behind the test macros. */
 import { attr, rule } from "../../spec/builders.js";
+import { PRIVATE } from "../feature.js";
 import { libraries, script } from "./runtime.js";
 import { SETTING_ATTRIBUTES } from "./settings.js";
 
@@ -35,7 +36,7 @@ export const integrationTest = rule({
     suite: attr.bool(),
     test_runner: attr.label({ mandatory: true, allow_files: true, aspects: ["runner_env"] }),
     tools: attr.label_list({
-      doc: "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
+      doc: "`data` again, and what `args` names. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
       allow_files: true,
     }),
     version_name: attr.string({ doc: "The declared version that `bazel` is." }),
@@ -75,4 +76,19 @@ export const skipCheck = rule({
   doc: "Says whether the version of a fetched Bazel skips all of a test.",
   attrs: { bazel: attr.label({ mandatory: true, allow_files: true }), skips },
   implementation: "integration_tests/settings/skip_check.bzl.hbs",
+});
+
+const constraint = (name: string) => attr.label({ default: `//${PRIVATE}/integration_tests/settings:${name}` });
+
+export const stepsCheck = rule({
+  name: "steps_check",
+  doc: "A constraint that every platform has, unless the version of a fetched Bazel skips every step of a runner.",
+  attrs: {
+    bazel: attr.label({ mandatory: true, allow_files: true }),
+    runner: attr.label({ mandatory: true, allow_files: true }),
+    version_name: attr.string({ doc: "The declared version that `bazel` is." }),
+    _runs: constraint("runs"),
+    _skipped: constraint("skipped"),
+  },
+  implementation: "integration_tests/settings/steps_check.bzl.hbs",
 });

@@ -13,7 +13,7 @@ export const integrationTestUtils = struct({
   },
   functions: {
     glob_workspace_files: {
-      doc: "Lists a child workspace's files, without entering its `bazel-*` links.",
+      doc: "Lists a child workspace's files, without its `bazel-*` links and folders. The default of `workspace_files` keeps such folders.",
       attrs: { workspace_path: attr.string({ doc: "Relative to this package.", mandatory: true }) },
       returns: "The files' paths, sorted.",
     },

@@ -4,6 +4,7 @@
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:ignored_folders.bzl", "visible_paths")
+load("//bazel_integration_test/private/shared:programs.bzl", "has_programs")
 load(":fetched_version.bzl", "ask_version")
 
 def link_binary(rctx, path, step):
@@ -21,7 +22,7 @@ def link_binary(rctx, path, step):
     binary = repo_utils.watch(rctx, repo_utils.local_path(rctx, path))
     if not binary.exists or binary.is_dir:
         repo_utils.fail(rctx, "there is no file at {}. Correct the path: it is absolute, or relative to the workspace root.".format(binary))
-    if not rctx.os.name.startswith("windows") and repo_utils.execute(rctx, ["test", "-x", binary]).return_code != 0:
+    if has_programs(rctx, "test") and repo_utils.execute(rctx, ["test", "-x", binary]).return_code != 0:
         repo_utils.fail(rctx, "{0} is not executable. Run: chmod +x {0}".format(binary))
     link = "bin/bazel.exe" if path.endswith(".exe") else "bin/bazel"
     rctx.symlink(([binary] + visible_paths(rctx, binary))[-1], link)

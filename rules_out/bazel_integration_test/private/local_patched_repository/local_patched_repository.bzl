@@ -7,6 +7,7 @@ load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_pat
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":apply_patch.bzl", "apply_patch", "apply_with_tool", "read_patch", "section_paths")
 load(":mirror_folder.bzl", "delete_excluded", "mirror_folder")
+load(":own_files.bzl", "copy_file", "make_room")
 load(":own_paths.bzl", "require_own")
 
 _BUILD_FILE = "BUILD.bazel"
@@ -53,8 +54,8 @@ def _place(rctx, label, path):
     if not source.exists or source.is_dir:
         repo_utils.fail(rctx, "{} is not a file. Create it, or correct the label.".format(label))
     require_own(rctx, [relative_paths.parent(path)])
-    rctx.delete(path)
-    repo_utils.write(rctx, path, rctx.read(source), executable = repo_utils.execute(rctx, ["test", "-x", source]).return_code == 0)
+    make_room(rctx, path)
+    copy_file(rctx, source, path)
 
 def _take_source(rctx, changed, changed_links, copy_all):
     source = repo_utils.watch(rctx, repo_utils.local_path(rctx, rctx.attr.path))
@@ -86,7 +87,7 @@ def _local_patched_repository_impl(rctx):
     if rctx.attr.build_file:
         _place(rctx, rctx.attr.build_file, _BUILD_FILE)
     elif rctx.attr.build_file_content:
-        rctx.delete(_BUILD_FILE)
+        make_room(rctx, _BUILD_FILE)
         repo_utils.write(rctx, _BUILD_FILE, rctx.attr.build_file_content)
 
     for label in labels:
@@ -110,7 +111,7 @@ local_patched_repository = repository_rule(
 The result equals that of `git apply`, run on each commit of a patch in turn.
 Patched files are copied and the rest is linked, so an edit to the rest shows
 without a refetch. `patch_cmds` and `patch_tool` could write anywhere, so with them everything is copied and watched.
-`.git`, `bazel-*` links, sockets and dangling links are left out.
+`.git`, the links that a build left, sockets and dangling links are left out.
 """,
     attrs = {
         "path": attr.string(

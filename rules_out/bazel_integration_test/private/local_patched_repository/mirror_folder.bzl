@@ -10,9 +10,11 @@ load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
 load("//bazel_integration_test/private/shared:ignored_folders.bzl", "ignored_folders")
 load("//bazel_integration_test/private/shared:odd_entries.bzl", "ODD", "odd_entries")
+load("//bazel_integration_test/private/shared:programs.bzl", "has_programs")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
-load("//bazel_integration_test/private/shared:walk_tree.bzl", "is_never_a_source", "leads_back", "real_path", "walk_tree", "watch_link")
+load("//bazel_integration_test/private/shared:walk_tree.bzl", "can_find", "is_never_a_source", "leads_back", "odd_entries_in", "real_path", "walk_tree", "watch_link")
+load(":own_files.bzl", "copy_file")
 
 _MOST_LINKS_IN_A_ROW = 40
 _FILES_PER_COMMAND = 20
@@ -21,21 +23,39 @@ _SCRIPT_LENGTH = 30000
 def _loops(root, link, real):
     return leads_back(real, [str(root.get_child(folder).realpath) for folder in relative_paths.ancestors(link)])
 
-def _survey(rctx, root, exclude, copy_all):
+def _walk_to_odd_entries(rctx, root, exclude):
+    found = {}
+
+    def visit(_, entries):
+        entered = []
+        for entry in entries:
+            if entry.odd or entry.name == ".git":
+                found[entry.path] = entry.odd or struct(kind = "other", real = None)
+            elif entry.file.is_dir and not globs.matched(entry.excluded):
+                entered.append((entry, None))
+        return entered
+
+    walk_tree(rctx, root, exclude, visit, describe = lambda folders: odd_entries_in(rctx, root, folders), watch = False)
+    return found
+
+def _find_odd_entries(rctx, root, exclude, starts):
     """One `find` for what Starlark cannot see cheaply: links, and entries to leave out wherever they are."""
+    if not can_find(rctx):
+        return _walk_to_odd_entries(rctx, root, exclude) if starts == ["."] else {}
     pruned = []
     for pattern in [relative_paths.normalize(pattern).removesuffix("/**") for pattern in exclude]:
         if not any([character in pattern for character in "*?[\\".elems()]):
             pruned += ["-path", "./" + pattern, "-prune", "-o"]
+    return odd_entries(rctx, root, starts + pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"])
 
+def _survey(rctx, root, exclude, copy_all):
     described = {}
     links = {}
     real_paths = {}
     unwanted = {}
-    tests = pruned + ["(", "-name", ".git", "-prune", "-o"] + ODD + [")"]
     starts = ["."]
     for _ in range(_MOST_LINKS_IN_A_ROW):
-        found = odd_entries(rctx, root, starts + tests) if starts else {}
+        found = _find_odd_entries(rctx, root, exclude, starts) if starts else {}
         described |= found
         starts = []
         for path, odd in found.items():
@@ -106,6 +126,9 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
     changed = {path: None for path in changed}
     commands = []
 
+    # Whatever may write anywhere is a program itself.
+    uses_cp = copy_all or has_programs(rctx, "chmod", "cp", "sh")
+
     def source(folder, entry):
         real = survey.real_paths.get(entry.path)
         if real and ignored.hide(real):
@@ -133,7 +156,10 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
                 entered.append((entry, None))
             elif copy_all or path in changed:
                 repo_utils.watch_tree(rctx, source(folder, entry))
-                copies.append(root.get_child(path))
+                if uses_cp:
+                    copies.append(root.get_child(path))
+                elif not entry.file.is_dir:
+                    copy_file(rctx, source(folder, entry), path)
             else:
                 rctx.symlink(source(folder, entry), path)
         commands.extend(_copy_commands(rctx, copies, folder.path))
@@ -141,8 +167,9 @@ def mirror_folder(rctx, root, exclude, changed, changed_links, copy_all):
 
     walk_tree(rctx, root, exclude, visit, describe = lambda _: survey.described)
 
-    # chmod follows no link, so it reaches only the copies.
-    _run_together(rctx, commands + [["chmod", "-R", "u+w", "."]])
+    if uses_cp:
+        # chmod follows no link, so it reaches only the copies.
+        _run_together(rctx, commands + [["chmod", "-R", "u+w", "."]])
 
 def delete_excluded(rctx, exclude):
     """Deletes what matches the patterns from the repository.

@@ -5,9 +5,10 @@
 Under `--watchfs`, Bazel leaves the files of the workspace to a watcher, which skips ignored folders. It checks every
 other file itself, on each command, and it counts a path among those when a link to a folder above the workspace leads
 there. So whatever is ignored is watched and linked by way of such a link. A link further along that path leads Bazel
-back into the workspace, which is why callers give real paths.
+back into the workspace, which is why callers give real paths. Without `ln`, nothing counts as ignored.
 """
 
+load(":programs.bzl", "has_programs")
 load(":relative_paths.bzl", "relative_paths")
 
 def _text(rctx, name):
@@ -48,7 +49,7 @@ def ignored_folders(rctx):
         A struct. `exist` tells whether anything is ignored. `hide(path)` tells whether an absolute path lies in an
         ignored folder or holds one. `reach(path, real)` returns the `path` to watch or link for a path and its real path.
     """
-    folders = _ignored(rctx)
+    folders = _ignored(rctx) if has_programs(rctx, "ln") else []
 
     def hide(path):
         inside = _in_workspace(rctx, path) if folders else None

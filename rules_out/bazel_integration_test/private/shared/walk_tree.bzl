@@ -3,13 +3,20 @@
 """The walk that every rule takes through a folder, and what they all leave out on the way."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load(":bazel_links.bzl", "BAZEL_LINKS")
 load(":globs.bzl", "globs")
 load(":ignored_folders.bzl", "ignored_folders")
 load(":odd_entries.bzl", "ODD", "odd_entries")
+load(":programs.bzl", "has_programs")
+load(":read_entries.bzl", "read_odd_entries")
 load(":relative_paths.bzl", "relative_paths")
 
 _MOST_LEVELS = 4096
 _FOLDERS_PER_COMMAND = 200
+
+def can_find(rctx):
+    """Tells whether `odd_entries` has its programs."""
+    return has_programs(rctx, "cat", "find", "sh")
 
 def odd_entries_in(rctx, root, folders):
     """Describes the links, sockets and pipes that lie directly in some folders.
@@ -22,6 +29,8 @@ def odd_entries_in(rctx, root, folders):
     Returns:
         What `odd_entries` does.
     """
+    if not can_find(rctx):
+        return read_odd_entries(rctx, root, folders)
     found = {}
     for start in range(0, len(folders), _FOLDERS_PER_COMMAND):
         # The last slash enters a folder that is a link.
@@ -31,7 +40,7 @@ def odd_entries_in(rctx, root, folders):
 
 def is_never_a_source(name, odd):
     """Tells whether an entry from `odd_entries` is a socket, a pipe or a link that a build left."""
-    return odd.kind in ("other", "output") or name.startswith("bazel-")
+    return odd.kind in ("other", "output") or name in BAZEL_LINKS
 
 def leads_back(real, real_paths_above):
     """Tells whether entering a folder would come round to one that was entered on the way there."""

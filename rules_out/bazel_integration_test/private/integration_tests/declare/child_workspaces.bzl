@@ -2,6 +2,7 @@
 
 """Finds a child workspace's files while its parent package loads."""
 
+load("//bazel_integration_test/private/shared:bazel_links.bzl", "BAZEL_LINKS")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS", "relative_paths")
 
 _MOST_LEVELS = 256
@@ -11,7 +12,7 @@ def _subpackages(patterns):
 
 # buildifier: disable=unnamed-macro
 def scan_workspace(path):
-    """Walks a workspace one level at a time, because `**` would follow its `bazel-*` links before excluding them.
+    """Walks a workspace one level at a time, because `**` would follow Bazel's links before excluding them.
 
     Args:
         path: The workspace, relative to the package being loaded.
@@ -30,21 +31,36 @@ def scan_workspace(path):
         if not folders:
             break
 
-        # A glob may not hold `?`, so a name with one is matched by `*`, and filtered below.
-        patterns = [relative_paths.join(folder.replace("?", "*").replace("**", "*"), "*") for folder in folders]
+        patterns = [_pattern(folder, "*") for folder in folders]
         in_level = {folder: None for folder in folders}
         level_files = {file: None for file in native.glob(patterns, allow_empty = True)}
         folders = []
         for entry in native.glob(patterns, exclude_directories = 0, allow_empty = True):
-            parent, _, name = entry.rpartition("/")
-            if parent not in in_level:
+            if relative_paths.parent(entry) not in in_level:
                 continue
             if entry in level_files:
                 files.append(entry)
-            elif not (name.startswith("bazel-") and _is_workspace(parent, root, level_files)):
+            elif not _is_bazel_link(entry, root, level_files, _is_execution_root):
                 folders.append(entry)
-        subpackages += [package for package in _subpackages(patterns) if not package.rpartition("/")[2].startswith("bazel-")]
+        subpackages += [package for package in _subpackages(patterns) if not _is_bazel_link(package, root, level_files, _is_named_after_its_parent)]
     return struct(files = sorted(files), subpackages = subpackages)
 
-def _is_workspace(folder, root, files):
-    return folder == root or any([relative_paths.join(folder, marker) in files for marker in WORKSPACE_MARKERS])
+def _pattern(folder, name):
+    """A glob may not hold `?`, so a name with one is matched by `*`, and the caller filters."""
+    return relative_paths.join(folder.replace("?", "*").replace("**", "*"), name)
+
+def _is_bazel_link(path, root, files, leads_to_execution_root):
+    """A glob cannot see a link, so this goes by its place, its name and what it holds."""
+    folder, _, name = path.rpartition("/")
+    if not name.startswith("bazel-"):
+        return False
+    is_in_workspace_root = folder == root or any([relative_paths.join(folder, marker) in files for marker in WORKSPACE_MARKERS])
+    return is_in_workspace_root and (name in BAZEL_LINKS or leads_to_execution_root(path))
+
+def _is_execution_root(folder):
+    return folder + "/bazel-out" in native.glob([_pattern(folder, "bazel-out")], exclude_directories = 0, allow_empty = True)
+
+def _is_named_after_its_parent(package):
+    """No glob looks into another package, so only the name is left to go by."""
+    names = relative_paths.join(native.package_name(), package).split("/")
+    return len(names) == 1 or names[-1] == "bazel-" + names[-2]

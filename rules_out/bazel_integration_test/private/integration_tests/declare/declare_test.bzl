@@ -2,15 +2,17 @@
 
 """Declares an integration test and the targets around it."""
 
-load("//bazel_integration_test/private/integration_tests/settings:skipping.bzl", "skip_constraints")
+load("//bazel_integration_test/private/integration_tests/settings:skipping.bzl", "NOT_ON_WINDOWS", "skip_constraints", "steps_gate")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":bazel_choice.bzl", "bazel_for", "canonical_version")
 load(":child_workspaces.bzl", "scan_workspace")
 load(":integration_test.bzl", "integration_test")
+load(":listed_files.bzl", "without_bazel_folders")
+load(":named_labels.bzl", "named_labels")
 load(":warm_run.bzl", "warm_run")
 
-_SHARED_WITH_WARM_RUN = ["args", "compatible_with", "data", "target_compatible_with", "toolchains", "visibility"]
+_SHARED_WITH_WARM_RUN = ["args", "compatible_with", "target_compatible_with", "toolchains", "visibility"]
 
 def _overrides(name, modules, repositories):
     overrides = {}
@@ -22,6 +24,9 @@ def _overrides(name, modules, repositories):
                 fail("{}: cannot override {}. Give the name of a module or repository.".format(name, repr(overridden)))
             overrides.setdefault(native.package_relative_label(archive), []).append(flag + "=" + overridden)
     return {archive: " ".join(flags) for archive, flags in overrides.items()}
+
+def _addable(labels):
+    return labels if type(labels) in ("select", "string") else list(labels or [])
 
 def _has_all(files, wanted):
     listed = {file: None for file in files} if type(files) == "list" else {}
@@ -71,8 +76,10 @@ def declare_test(
             fail("{}: {} is {}. Give a list.".format(name, attribute, repr(kwargs[attribute])))
 
     bazel = bazel_binary or bazel_for(name, bazel_version, bazel_binaries)
-    if kwargs.get("skips"):
-        kwargs["target_compatible_with"] = (kwargs.get("target_compatible_with") or []) + skip_constraints(name, bazel, kwargs["skips"])
+    version_name = canonical_version(bazel_version or "")
+    skipping = skip_constraints(name, bazel, kwargs["skips"]) if kwargs.get("skips") else []
+    kwargs["target_compatible_with"] = _addable(kwargs.get("target_compatible_with")) + skipping + NOT_ON_WINDOWS
+    gate = steps_gate(name, kwargs["test_runner"], bazel, version_name, compatible_with = kwargs.get("compatible_with"), testonly = kwargs.get("testonly", True))
 
     # "" is the package itself if that is a workspace. Its subpackages are then the outer build's own.
     is_package = workspace_paths == [""] and not kwargs["source_tree"]
@@ -89,15 +96,28 @@ def declare_test(
             testonly = workspace_files != None and kwargs.get("testonly", True),
             visibility = kwargs.get("visibility"),
         )
+    subpackages = {package: None for scan in scans for package in scan.subpackages}.keys()
+    is_globbed = workspace_files == None
+    if not is_globbed:
+        is_globbed = _has_all(workspace_files, [file for scan, path in zip(scans, workspace_paths) for file in without_bazel_folders(scan.files, path)])
+        subpackages = [package for package in subpackages if not package.rpartition("/")[2].startswith("bazel-")]
+    data, deps = _addable(kwargs["data"]), _addable(kwargs.pop("deps", None))
+    tools = data + named_labels(
+        texts = [kwargs.get(key) for key in ["args", "bazel_flags", "config_flags", "env"]],
+        dependencies = [kwargs["test_runner"], kwargs.get("bazelrcs"), bazel, files, override_modules, override_repositories] + ([name + "_sources"] if scans else []),
+        known = [data, deps],
+        version = version_name,
+    )
     integration_test(
         name = name,
         bazel = bazel,
+        deps = deps + [gate],
         env_inherit = (env_inherit or []) + (additional_env_inherit or []),
-        globbed = not is_package and (workspace_files == None or _has_all(workspace_files, globbed)),
+        globbed = not is_package and is_globbed,
         overrides = _overrides(name, override_modules or {}, override_repositories or {}),
-        subpackages = {package: None for scan in scans for package in scan.subpackages}.keys(),
-        tools = kwargs["data"],
-        version_name = canonical_version(bazel_version or ""),
+        subpackages = subpackages,
+        tools = tools,
+        version_name = version_name,
         workspace_files = files,
         workspace_paths = workspace_paths,
         **kwargs
@@ -105,6 +125,7 @@ def declare_test(
     warm_run(
         name = name + ".warm",
         testonly = True,
+        data = tools,
         tags = ["manual"],
         test = name,
         **{key: kwargs[key] for key in _SHARED_WITH_WARM_RUN if key in kwargs}

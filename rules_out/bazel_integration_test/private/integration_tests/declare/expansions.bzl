@@ -54,6 +54,11 @@ def _expand(ctx, text, targets, variables = {}, spell = None):
             result += "$(" + piece
     return result
 
+def _labels_in(text):
+    """Returns the labels that a value locates."""
+    calls = [piece.partition(")")[0].partition(" ") for piece in text.split("$(")[1:] if ")" in piece]
+    return [label.strip() for function, _, label in calls if function in _FUNCTIONS and label.strip()]
+
 def _is_rootpath(text):
     """Tells whether a value is nothing but `$(rootpath ...)` or `$(rootpaths ...)`."""
     return text.startswith(("$(rootpath ", "$(rootpaths ")) and text.find(")") == len(text) - 1
@@ -63,4 +68,4 @@ def _distinct(targets, others = []):
     seen = {target.label: None for target in others}
     return {target.label: target for target in targets if target.label not in seen}.values()
 
-expansions = struct(distinct = _distinct, expand = _expand, is_rootpath = _is_rootpath)
+expansions = struct(distinct = _distinct, expand = _expand, is_rootpath = _is_rootpath, labels_in = _labels_in)

@@ -221,7 +221,7 @@ integration_test = rule(
             aspects = [runner_env],
         ),
         "tools": attr.label_list(
-            doc = "`data` again. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
+            doc = "`data` again, and what `args` names. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
             allow_files = True,
         ),
         "version_name": attr.string(

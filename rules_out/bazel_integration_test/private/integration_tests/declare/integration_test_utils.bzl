@@ -4,6 +4,7 @@
 
 load("//bazel_integration_test/private/bazel_binaries:version_names.bzl", "version_names")
 load(":child_workspaces.bzl", "scan_workspace")
+load(":listed_files.bzl", "without_bazel_folders")
 
 _DEFAULT_BAZEL_CMDS = ["info", "test //..."]
 
@@ -12,7 +13,7 @@ _DEFAULT_INTEGRATION_TEST_TAGS = ["exclusive", "manual"]
 _PARALLEL_TAGS = [tag for tag in _DEFAULT_INTEGRATION_TEST_TAGS if tag != "exclusive" and not tag.startswith("cpu:")] + ["cpu:2"]
 
 def _glob_workspace_files(workspace_path):
-    """Lists a child workspace's files, without entering its `bazel-*` links.
+    """Lists a child workspace's files, without its `bazel-*` links and folders. The default of `workspace_files` keeps such folders.
 
     Args:
         workspace_path: Relative to this package.
@@ -20,7 +21,7 @@ def _glob_workspace_files(workspace_path):
     Returns:
         The files' paths, sorted.
     """
-    return scan_workspace(workspace_path).files
+    return without_bazel_folders(scan_workspace(workspace_path).files, workspace_path)
 
 def _bazel_integration_test_name(name, version):
     """Names the test that `bazel_integration_tests` declares for one version.

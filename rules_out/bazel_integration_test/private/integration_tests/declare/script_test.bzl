@@ -29,6 +29,9 @@ def script_test(name, srcs, deps = [], bazel_binaries = None, bazel_version = No
     helper = {"tags": ["manual"], "testonly": True, "visibility": ["//visibility:private"]}
     sh_binary(name = name + ".script", srcs = srcs, deps = deps, **helper)
     script_runner(name = name + ".runner", program = name + ".script", source = srcs[0], **helper)
+    if deps:
+        # So that `env` can locate them.
+        kwargs["deps"] = deps
     bazel_integration_test(
         name = name,
         test_runner = name + ".runner",

@@ -6,23 +6,28 @@ load(":expansions.bzl", "expansions")
 
 _RunnerEnvInfo = provider(
     doc = "What a runner would get under `bazel run`.",
-    fields = {"env": "Its variables.", "inherited": "The names that it inherits.", "rootpaths": "The names that hold only paths."},
+    fields = {
+        "env": "Its variables.",
+        "inherited": "The names that it inherits.",
+        "inputs": "The targets that it is made of.",
+        "rootpaths": "The names that hold only paths.",
+    },
 )
 
 def _list_in(attributes, name):
     value = getattr(attributes, name, None)
-    return value if type(value) == "list" else []
+    return value if type(value) == "list" else [value] if type(value) == "Target" else []
 
 def _runner_env_impl(target, ctx):
     attributes = ctx.rule.attr
     written = attributes.env if type(getattr(attributes, "env", None)) == "dict" else {}
     rootpaths = [key for key, value in written.items() if type(value) == "string" and expansions.is_rootpath(value)]
+    inputs = [input for name in ["srcs", "source", "deps", "data"] for input in _list_in(attributes, name) if type(input) == "Target"]
     if RunEnvironmentInfo in target:
         info = target[RunEnvironmentInfo]
-        return [_RunnerEnvInfo(env = info.environment, inherited = info.inherited_environment, rootpaths = rootpaths)]
+        return [_RunnerEnvInfo(env = info.environment, inherited = info.inherited_environment, inputs = inputs, rootpaths = rootpaths)]
 
     # Bazel's built-in binaries hand their `env` to no other rule.
-    inputs = [input for name in ["srcs", "deps", "data"] for input in _list_in(attributes, name) if type(input) == "Target"]
     variables = {}
     for toolchain in _list_in(attributes, "toolchains"):
         if platform_common.TemplateVariableInfo in toolchain:
@@ -32,13 +37,19 @@ def _runner_env_impl(target, ctx):
         for key, value in written.items()
         if type(value) == "string"
     }
-    return [_RunnerEnvInfo(env = env, inherited = _list_in(attributes, "env_inherit"), rootpaths = rootpaths)]
+    return [_RunnerEnvInfo(env = env, inherited = _list_in(attributes, "env_inherit"), inputs = inputs, rootpaths = rootpaths)]
 
 runner_env = aspect(implementation = _runner_env_impl)
 
+def _from_runner(ctx):
+    runner = ctx.attr.test_runner
+    return runner[_RunnerEnvInfo] if _RunnerEnvInfo in runner else _RunnerEnvInfo(env = {}, inherited = [], inputs = [], rootpaths = [])
+
 def locatable(ctx):
     """Returns the targets that a test's attributes may name in `$(rootpath)`, beside those that Bazel finds itself."""
-    return expansions.distinct(ctx.attr.workspace_files, ctx.attr.data + ctx.attr.deps)
+    single = [target for target in [ctx.attr.test_runner, ctx.attr.bazel, ctx.attr.cache, ctx.attr.source_tree] if target]
+    targets = _from_runner(ctx).inputs + single + ctx.attr.workspace_files + ctx.attr.bazelrcs + ctx.attr.overrides.keys()
+    return expansions.distinct(targets, ctx.attr.tools + ctx.attr.deps)
 
 def test_environment(ctx):
     """Expands the variables.
@@ -49,8 +60,7 @@ def test_environment(ctx):
     Returns:
         A struct with the `env` and the `inherited` names.
     """
-    runner = ctx.attr.test_runner
-    from_runner = runner[_RunnerEnvInfo] if _RunnerEnvInfo in runner else _RunnerEnvInfo(env = {}, inherited = [], rootpaths = [])
+    from_runner = _from_runner(ctx)
     targets = locatable(ctx) if ctx.attr.env else []
     env = from_runner.env | {key: expansions.expand(ctx, value, targets) for key, value in ctx.attr.env.items()}
     to_absolutify = [key for key in from_runner.rootpaths if key not in ctx.attr.env]

@@ -6,7 +6,7 @@ load("//bazel_integration_test/private/integration_tests/declare:declare_test.bz
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":scenario_runner.bzl", "scenario_runner")
-load(":step_calls.bzl", "step_calls")
+load(":step_calls.bzl", "step_calls", "step_conditions")
 
 def _leaves_workspace(arguments):
     for parameter in ["cwd", "path"]:
@@ -126,6 +126,7 @@ def bazel_scenario_test(
         testonly = True,
         calls = {str(index): call for index, call in enumerate(_set_up_calls(label, files, _way_to_root(source_tree, workspace_path)))},
         cases = lines,
+        conditions = step_conditions([step for steps in cases.values() for step in steps]),
         data = [check for checks in named_versions.values() for check in checks],
         goldens = goldens.keys(),
         tags = ["manual"],

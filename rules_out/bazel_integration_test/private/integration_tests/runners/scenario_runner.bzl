@@ -3,6 +3,7 @@
 """Defines `scenario_runner`."""
 
 load("//bazel_integration_test/private/integration_tests/declare:entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
+load("//bazel_integration_test/private/integration_tests/settings:step_versions.bzl", "StepVersionsInfo")
 load("//bazel_integration_test/private/shared:providers.bzl", "ScenarioInfo")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
@@ -25,7 +26,8 @@ def _scenario_runner_impl(ctx):
     functions = {"configure": assignments(settings), "run_steps": calls}
     if ctx.attr.cases:
         functions |= {"run_steps": _choose_case(ctx.attr.cases), "set_up": calls}
-    return [ScenarioInfo(), DefaultInfo(
+    versions = [StepVersionsInfo(conditions = ctx.attr.conditions)] if ctx.attr.conditions else []
+    return versions + [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),
         runfiles = runfiles_of(ctx, [ctx.file._script] + goldens, ctx.attr.data + ctx.attr.deps + [ctx.attr._libraries]),
     )]
@@ -51,6 +53,9 @@ scenario_runner = rule(
         ),
         "goldens": attr.label_list(
             allow_files = True,
+        ),
+        "conditions": attr.string_list(
+            doc = "The version conditions of the steps, if every step has one.",
         ),
         "titles": attr.string_list(
             doc = "One for each step.",

@@ -3,7 +3,7 @@
 """Defines `scenario_test_runner`."""
 
 load(":scenario_runner.bzl", "scenario_runner")
-load(":step_calls.bzl", "step_calls")
+load(":step_calls.bzl", "step_calls", "step_conditions")
 
 def scenario_test_runner(name, steps, **kwargs):
     """A runner that runs commands, edits files between them and checks the results.
@@ -21,6 +21,7 @@ def scenario_test_runner(name, steps, **kwargs):
     scenario_runner(
         name = name,
         calls = {str(index): call for index, call in enumerate(translated.calls)},
+        conditions = step_conditions(steps),
         goldens = goldens.keys(),
         titles = translated.titles,
         **kwargs

@@ -92,3 +92,8 @@ def step_calls(name, where, steps, goldens, named_versions, check_step = None):
         titles.append(title)
         calls += [["begin_step"]] + own_calls
     return struct(titles = titles, calls = calls)
+
+def step_conditions(steps):
+    """Returns the version conditions of steps that `step_calls` took, or none if a step runs on every version."""
+    written = [step.arguments.get("versions") for step in steps]
+    return [version_conditions.parse(condition) for condition in written] if all(written) else []

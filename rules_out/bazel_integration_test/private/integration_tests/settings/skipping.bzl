@@ -3,9 +3,33 @@
 """Has Bazel itself report a test as skipped, wherever that is known before the test runs."""
 
 load(":skip_check.bzl", "skip_check")
+load(":steps_check.bzl", "steps_check")
 load(":version_conditions.bzl", "ALWAYS")
 
 _SKIPPED = [Label(":skipped")]
+
+NOT_ON_WINDOWS = [Label(":supported_system")]
+
+def steps_gate(name, runner, bazel, version_name, **kwargs):
+    """Declares a target that is incompatible if the version skips every step of the runner.
+
+    The test depends on it and does not take the constraint itself, so that Bazel analyses neither the runner nor the
+    binary of a test that is incompatible anyway.
+
+    Args:
+        name: The test's name.
+        runner: Its runner.
+        bazel: Its Bazel.
+        version_name: The declared version that this is, or "".
+        **kwargs: Attributes that the test's dependencies must share with it.
+
+    Returns:
+        The target's label.
+    """
+    helper = kwargs | {"tags": ["manual"], "visibility": ["//visibility:private"]}
+    steps_check(name = name + ".steps_check", bazel = bazel, runner = runner, version_name = version_name, **helper)
+    native.filegroup(name = name + ".has_steps", target_compatible_with = [name + ".steps_check"], **helper)
+    return ":" + name + ".has_steps"
 
 def skip_constraints(name, bazel, skips):
     """Declares what it takes to decide.

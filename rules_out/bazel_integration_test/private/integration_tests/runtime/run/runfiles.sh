@@ -27,8 +27,10 @@ _runfiles_link_manifest() {
     # A leading space marks a line with escapes.
     if [[ $line == ' '* ]]; then
       path=${path//\\s/ }
-      printf -v path %b "${path//\\b/\\0134}"
-      printf -v target %b "${target//\\b/\\0134}"
+      # Bash 3.2 assigns nothing when printf has nothing to print.
+      printf -v path .%b "${path//\\b/\\0134}"
+      printf -v target .%b "${target//\\b/\\0134}"
+      path=${path#.} target=${target#.}
     fi
     path=$runfiles_dir/$path
     [[ -d ${path%/*} ]] || mkdir -p "${path%/*}"
