@@ -43,6 +43,7 @@ export const LIBRARIES: readonly FileSpec[] = [
   ...filesFrom("shared", "bazel_integration_test", ["repo_utils.bzl"]),
   ...privateFiles("shared", [
     "bazel_links.bzl",
+    "checkout_info.bzl",
     "globs.bzl",
     "ignored_folders.bzl",
     "odd_entries.bzl",

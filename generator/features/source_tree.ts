@@ -29,6 +29,10 @@ const sourceTreeFiles = rule({
   name: "source_tree_files",
   doc: "Carries the tree to the tests, workspace by workspace.",
   attrs: {
+    checkout: attr.string({ doc: "The tree's absolute path, if it lies in a git checkout." }),
+    checkout_env: attr.string_dict(),
+    checkout_files: attr.label_list({ allow_files: true }),
+    checkout_note: attr.string(),
     folder: attr.string({ doc: "Where the tree lies in this repository." }),
     renamed: attr.label_keyed_string_dict({
       doc: "Files whose paths no label can spell, each with its path in the tree.",
@@ -44,5 +48,10 @@ export const sourceTree: Feature = {
   needs: [],
   dependencies: [],
   members: [member(definition, REPO_DEFS), member(sourceTreeFiles)],
-  files: privateFiles("source_tree", ["link_tree.bzl", "list_tree.bzl", "source_tree_targets.bzl"]),
+  files: privateFiles("source_tree", [
+    "link_checkout.bzl",
+    "link_tree.bzl",
+    "list_tree.bzl",
+    "source_tree_targets.bzl",
+  ]),
 };

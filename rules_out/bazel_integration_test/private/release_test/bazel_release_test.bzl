@@ -6,18 +6,31 @@ load("//bazel_integration_test/private/integration_tests/declare:bazel_integrati
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":release_runner.bzl", "release_runner")
 
-def bazel_release_test(name, archive, module, build_targets = None, test_module = None, **kwargs):
+def bazel_release_test(
+        name,
+        archive,
+        module,
+        build_targets = None,
+        test_module = None,
+        strip_prefix = None,
+        patches = [],
+        patch_strip = 1,
+        **kwargs):
     """Does with a release archive what the Bazel Central Registry's presubmit would.
 
-    It builds `build_targets` from an empty module that depends on the archive, and so without dev dependencies. Then it
-    builds and tests everything in the archive's test module.
+    It puts the archive in a registry on disk, and builds `build_targets` from an empty module that gets it from there, and so
+    without dev dependencies. Then it builds and tests everything in the archive's test module.
 
     Args:
         name: A unique name for this target.
-        archive: A tar or zip archive. A single top folder is stripped.
+        archive: A tar or zip archive.
         module: The name that its `MODULE.bazel` must have.
         build_targets: Target patterns. Default: `@MODULE//...`.
-        test_module: The path of a module inside the archive. Default: none.
+        test_module: The path of a module inside the released one. Default: none.
+        strip_prefix: The module's folder in the archive, as in a registry's `source.json`. Default: the single
+            top folder, if there is one.
+        patches: The registry entry's patches, applied in order after `strip_prefix`.
+        patch_strip: How many leading folders to drop from the patches' paths.
         **kwargs: Passed to `bazel_integration_test`, which needs `bazel_version` or `bazel_binary`.
     """
     if type(module) != "string" or not module or module.strip("abcdefghijklmnopqrstuvwxyz0123456789._-"):
@@ -26,12 +39,20 @@ def bazel_release_test(name, archive, module, build_targets = None, test_module 
         fail("{}: build_targets is {}. Give a list with at least one target pattern.".format(name, repr(build_targets)))
     if test_module != None and relative_paths.normalize(test_module) == None:
         fail("{}: test_module is {}. Give a path inside the archive.".format(name, repr(test_module)))
+    if strip_prefix != None and (type(strip_prefix) != "string" or relative_paths.normalize(strip_prefix) == None):
+        fail("{}: strip_prefix is {}. Give a folder inside the archive.".format(name, repr(strip_prefix)))
+    if type(patch_strip) != "int" or patch_strip < 0:
+        fail("{}: patch_strip is {}. Give 0 or more.".format(name, repr(patch_strip)))
     release_runner(
         name = name + ".runner",
         testonly = True,
         archive = archive,
         build_targets = build_targets or ["@{}//...".format(module)],
+        finds_prefix = strip_prefix == None,
         module = module,
+        patch_strip = patch_strip,
+        patches = patches,
+        strip_prefix = relative_paths.normalize(strip_prefix or ""),
         tags = ["manual"],
         test_module = "" if test_module == None else relative_paths.normalize(test_module) or ".",
         visibility = ["//visibility:private"],

@@ -2,6 +2,7 @@
 
 """Defines `git_archive`."""
 
+load("//bazel_integration_test/private/shared:checkout_info.bzl", "CheckoutInfo")
 load("//bazel_integration_test/private/shared:providers.bzl", "SourceTreeInfo")
 
 def _git_archive_impl(ctx):
@@ -16,25 +17,34 @@ def _git_archive_impl(ctx):
     ctx.actions.write(paths, "".join([".{}\n".format(file.short_path[len(tree.root):]) for file in listed]))
     root = listed[0].path[:len(tree.root) - len(listed[0].short_path)]
     archive = ctx.actions.declare_file(ctx.label.name + ".tar.gz")
+    arguments = [ctx.file._script.path, archive.path, ctx.attr.prefix.strip("/"), root, paths.path]
+    arguments += [word for path, file in renamed.items() for word in [file.path, path]]
+    inputs = depset([ctx.file._script, paths] + renamed.values(), transitive = [files])
+    action = {"command": "bash \"$@\"", "mnemonic": "GitArchive", "progress_message": "Packing %{output}", "use_default_shell_env": True}
+    if CheckoutInfo not in ctx.attr.source_tree:
+        ctx.actions.run_shell(arguments = arguments, inputs = inputs, outputs = [archive], **action)
+        return [DefaultInfo(files = depset([archive]))]
+
+    checkout = ctx.attr.source_tree[CheckoutInfo]
+    untracked = ctx.actions.declare_file(ctx.label.name + ".untracked")
     ctx.actions.run_shell(
-        command = "bash \"$@\"",
-        arguments = [ctx.file._script.path, archive.path, ctx.attr.prefix.strip("/"), root, paths.path] +
-                    [word for path, file in renamed.items() for word in [file.path, path]],
-        inputs = depset([ctx.file._script, paths] + renamed.values(), transitive = [files]),
-        outputs = [archive],
-        mnemonic = "GitArchive",
-        progress_message = "Packing %{output}",
-        use_default_shell_env = True,
+        arguments = [ctx.file._checkout_script.path, checkout.folder, checkout.note, untracked.path] + arguments,
+        env = checkout.env,
+        # git reads the checkout itself. The inputs only tell Bazel when to ask it again.
+        execution_requirements = {"local": "", "no-cache": ""},
+        inputs = depset([ctx.file._checkout_script], transitive = [inputs, checkout.files]),
+        outputs = [archive, untracked],
+        **action
     )
-    return [DefaultInfo(files = depset([archive]))]
+    return [DefaultInfo(files = depset([archive])), OutputGroupInfo(untracked_files = depset([untracked]))]
 
 git_archive = rule(
     implementation = _git_archive_impl,
-    doc = """Packs a `source_tree` into `NAME.tar.gz`, as `git archive` would after `git add --all` and a commit.
+    doc = """Packs the folder of a `source_tree` into `NAME.tar.gz`, as `git archive` would once the edits to tracked files are committed.
 
-The tree's `.gitignore` and `.gitattributes` files apply, `export-ignore` among them. The checkout's history is not
-read, so an ignored file is left out even if it is tracked. Links are packed as the files that they lead to. It needs
-`git` on the `PATH` of actions.
+So an untracked file is left out, a link stays a link, `export-ignore` applies, and the tree's `exclude` does not.
+Outside a git checkout it packs the tree's files but for those that `.gitignore` or `export-ignore` names, with links
+followed. It needs `git` on the `PATH` of actions.
 """,
     attrs = {
         "source_tree": attr.label(
@@ -45,9 +55,16 @@ read, so an ignored file is left out even if it is tracked. Links are packed as 
         "prefix": attr.string(
             doc = "The archive's top folder. Default: none.",
         ),
+        "_checkout_script": attr.label(
+            default = "//bazel_integration_test/private/release_test:pack_checkout.sh",
+            allow_single_file = True,
+        ),
         "_script": attr.label(
             default = "//bazel_integration_test/private/release_test:git_archive.sh",
             allow_single_file = True,
+        ),
+        "_system": attr.label(
+            default = "//bazel_integration_test/private/integration_tests/settings:not_on_windows",
         ),
     },
 )

@@ -5,15 +5,23 @@
 load("//bazel_integration_test/private/integration_tests/declare:entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
 
 def _release_runner_impl(ctx):
+    groups = ctx.attr.archive[OutputGroupInfo] if OutputGroupInfo in ctx.attr.archive else None
+    untracked = getattr(groups, "untracked_files", depset()).to_list()
     settings = {
         "archive": runfiles_path(ctx, ctx.file.archive.short_path),
         "build_targets": ctx.attr.build_targets,
+        "finds_prefix": ctx.attr.finds_prefix,
         "module": ctx.attr.module,
+        "patch_strip": str(ctx.attr.patch_strip),
+        "patches": [runfiles_path(ctx, file.short_path) for file in ctx.files.patches],
+        "strip_prefix": ctx.attr.strip_prefix,
         "test_module": ctx.attr.test_module,
+        "untracked": runfiles_path(ctx, untracked[0].short_path) if untracked else "",
     }
+    files = [ctx.file._script, ctx.file._registry_entry, ctx.file._module_file, ctx.file.archive] + ctx.files.patches + untracked
     return [DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}),
-        runfiles = runfiles_of(ctx, [ctx.file._script, ctx.file.archive], [ctx.attr._libraries]),
+        runfiles = runfiles_of(ctx, files, [ctx.attr._libraries]),
     )]
 
 release_runner = rule(
@@ -25,10 +33,27 @@ release_runner = rule(
             allow_single_file = True,
         ),
         "build_targets": attr.string_list(),
+        "finds_prefix": attr.bool(
+            doc = "Whether to strip a single top folder in place of `strip_prefix`.",
+            default = True,
+        ),
         "module": attr.string(),
+        "patch_strip": attr.int(),
+        "patches": attr.label_list(
+            allow_files = True,
+        ),
+        "strip_prefix": attr.string(),
         "test_module": attr.string(),
         "_libraries": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
+        ),
+        "_module_file": attr.label(
+            default = "//bazel_integration_test/private/release_test:module_file.bzl",
+            allow_single_file = True,
+        ),
+        "_registry_entry": attr.label(
+            default = "//bazel_integration_test/private/release_test:registry_entry.bzl",
+            allow_single_file = True,
         ),
         "_script": attr.label(
             default = "//bazel_integration_test/private/release_test:release_runner.sh",

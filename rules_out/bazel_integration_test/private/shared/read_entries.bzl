@@ -6,8 +6,9 @@ load(":odd_entries.bzl", "is_build_output")
 load(":relative_paths.bzl", "relative_paths")
 
 def _describe(rctx, root, entry, real_folder):
+    # Not `dangling`, as it may be a link to itself, which Bazel cannot watch.
     if not entry.exists:
-        return struct(kind = "dangling", real = None)
+        return struct(kind = "other", real = None)
 
     # Tools link to an output base's repositories through `bazel-out/..`, on which Bazel's `realpath` fails.
     if entry.get_child("bazel_tools").exists and entry.get_child("@bazel_tools.marker").exists:

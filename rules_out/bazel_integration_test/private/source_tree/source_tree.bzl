@@ -3,6 +3,7 @@
 """Defines `source_tree`."""
 
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
+load(":link_checkout.bzl", "link_checkout")
 load(":link_tree.bzl", "link_tree")
 load(":list_tree.bzl", "list_tree")
 load(":source_tree_targets.bzl", "TREE_FOLDER")
@@ -51,6 +52,7 @@ def _source_tree_impl(rctx):
         name = repo_utils.name(rctx),
         workspaces = workspaces,
         renamed = renamed,
+        checkout = link_checkout(rctx, root.realpath, named + renamed),
     )
 
 source_tree = repository_rule(

@@ -2,6 +2,7 @@
 
 """Defines `source_tree_files`."""
 
+load("//bazel_integration_test/private/shared:checkout_info.bzl", "CheckoutInfo")
 load("//bazel_integration_test/private/shared:providers.bzl", "SourceTreeInfo")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 
@@ -11,7 +12,8 @@ def _source_tree_files_impl(ctx):
     for link, path in ctx.attr.renamed.items():
         workspace = [folder for folder in relative_paths.ancestors(path) if folder in files][-1]
         renamed.setdefault(workspace, {})[path] = link[DefaultInfo].files.to_list()[0]
-    return [
+    checkout = CheckoutInfo(env = ctx.attr.checkout_env, files = depset(ctx.files.checkout_files), folder = ctx.attr.checkout, note = ctx.attr.checkout_note)
+    return ([checkout] if ctx.attr.checkout else []) + [
         DefaultInfo(files = depset(transitive = files.values())),
         SourceTreeInfo(files = files, renamed = renamed, root = "../{}/{}".format(ctx.label.repo_name, ctx.attr.folder)),
     ]
@@ -20,6 +22,14 @@ source_tree_files = rule(
     implementation = _source_tree_files_impl,
     doc = "Carries the tree to the tests, workspace by workspace.",
     attrs = {
+        "checkout": attr.string(
+            doc = "The tree's absolute path, if it lies in a git checkout.",
+        ),
+        "checkout_env": attr.string_dict(),
+        "checkout_files": attr.label_list(
+            allow_files = True,
+        ),
+        "checkout_note": attr.string(),
         "folder": attr.string(
             doc = "Where the tree lies in this repository.",
         ),

@@ -2,27 +2,36 @@
 
 """What a `source_tree` repository calls."""
 
+load(":link_checkout.bzl", "CHECKOUT_FILES")
 load(":source_tree_files.bzl", "source_tree_files")
 
 TREE_FOLDER = "_tree"
 
-def source_tree_targets(name, workspaces, renamed):
+def source_tree_targets(name, workspaces, renamed, checkout = None):
     """Declares the tree.
 
     Args:
         name: The repository's name, so that `@name` is the tree.
         workspaces: For each workspace's path, the paths of its own files.
         renamed: The paths that no label can spell. The file at index N is linked as `renamed/N`.
+        checkout: From `link_checkout`.
     """
     groups = {}
     for workspace, paths in workspaces.items():
         group = "workspace/{}".format(len(groups))
         native.filegroup(name = group, srcs = [":{}/{}".format(TREE_FOLDER, path) for path in paths])
         groups[group] = workspace
+    of_checkout = {
+        "checkout": checkout["folder"],
+        "checkout_env": checkout["env"],
+        "checkout_files": native.glob(CHECKOUT_FILES, allow_empty = True),
+        "checkout_note": checkout["note"],
+    } if checkout else {}
     source_tree_files(
         name = name,
         folder = TREE_FOLDER,
         renamed = {"renamed/{}".format(index): path for index, path in enumerate(renamed)},
         visibility = ["//visibility:public"],
         workspaces = groups,
+        **of_checkout
     )

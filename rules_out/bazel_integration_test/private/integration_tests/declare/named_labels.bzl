@@ -14,6 +14,7 @@ def _as_list(value):
 def _labels(values):
     return {native.package_relative_label(label): None for value in values for label in _as_list(value)}
 
+# buildifier: disable=unnamed-macro
 def named_labels(texts, dependencies, known, version):
     """Picks the labels to add to the attribute in which Bazel looks.
 

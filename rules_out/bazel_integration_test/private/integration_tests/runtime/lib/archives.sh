@@ -2,13 +2,13 @@
 
 # Extracts a release archive as its users' Bazel would.
 # Needs: the shell options dotglob and nullglob.
-# Offers: archives_extract, and its results archives_root and archives_mistake.
+# Offers: archives_extract, archives_check_links, and their results archives_root and archives_mistake.
 
 archives_root='' archives_mistake=''
 
 # archives_extract ARCHIVE FOLDER: the root is the archive's single top folder, or else FOLDER.
 archives_extract() {
-  local name=${1##*/} link entries
+  local name=${1##*/} entries
   mkdir "$2"
   if [[ $(head -c 4 "$1" | LC_ALL=C tr -d '\000') == $'PK\003\004' ]] && command -v unzip >/dev/null; then
     archives_mistake="could not unzip $name"
@@ -17,13 +17,18 @@ archives_extract() {
     archives_mistake="could not extract $name. Give a tar archive, or a zip with unzip installed."
     tar -xf "$1" -C "$2" || return 1
   fi
-  # In an action, the inputs are such links. They would lead the child back to the sources.
-  while IFS= read -r -d '' link; do
-    archives_mistake="$name holds ${link#"$2"/} as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
-    [[ $(readlink "$link") != /* ]] || return 1
-  done < <(find "$2" -type l -print0)
+  archives_check_links "$2" "$name" || return 1
   entries=("$2"/*)
   archives_root=$2
   if ((${#entries[@]} == 1)) && [[ -d ${entries[0]} ]]; then archives_root=${entries[0]}; fi
   chmod u+w "$archives_root"
+}
+
+# archives_check_links FOLDER NAME: in an action, the inputs are absolute links. They would lead the child back to the sources.
+archives_check_links() {
+  local link
+  while IFS= read -r -d '' link; do
+    archives_mistake="$2 holds ${link#"$1"/} as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
+    [[ $(readlink "$link") != /* ]] || return 1
+  done < <(find "$1" -type l -print0)
 }
