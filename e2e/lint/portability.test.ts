@@ -23,6 +23,10 @@ it.each([
   "mv -T a b",
   "date +%s%N",
   "head -n -1",
+  "[[ ! $archive -nt $record ]]",
+  'test "$a" -ot "$b"',
+  'printf -v path %b "$text"',
+  "printf -v \"$1\" '%s%*s' a 0 ''",
 ])("refuses %s", (line) => {
   expect(portabilityProblems("x.sh", `#!/bin/bash\n${line}\n`)).toEqual([
     expect.stringContaining("x.sh:2: not portable"),
@@ -35,6 +39,8 @@ it.each([
   "now=${EPOCHREALTIME:-$SECONDS}",
   'readlink "$1" | grep -f list',
   "touch -t 200001010000 x",
+  'printf -v path .%b "$text"',
+  "printf -v seconds %d 1",
 ])("accepts %s", (line) => {
   expect(portabilityProblems("x.sh", line)).toEqual([]);
 });

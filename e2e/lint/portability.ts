@@ -13,6 +13,11 @@ const FORBIDDEN: [string, RegExp][] = [
   ["variables of Bash 4", /\$\{?(BASHPID|EPOCHSECONDS|SRANDOM|EPOCHREALTIME(?!:-))/],
   ["automatic file descriptors", /\bexec\s+\{\w+\}[<>]/],
   ["printf features of Bash 4", /%\([^)]*\)T|\$'[^']*\\u/],
+  ["-nt or -ot, which compare whole seconds in Bash 3.2", /\s-[no]t\s/],
+  [
+    "printf -v with a format that can print nothing, when Bash 3.2 keeps the old value",
+    /\bprintf\s+-v\s+\S+\s+(--\s+)?(["']?)(%[-*.\d]*[bs])*\2(\s|$)/,
+  ],
   ["set -u, which Bash 3.2 trips on an empty array", /\bset\s+-\w*u|\bnounset\b/],
   [
     "a program that macOS lacks",

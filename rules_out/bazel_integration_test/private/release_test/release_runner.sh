@@ -129,7 +129,7 @@ enter_test_module() {
   cd "$release/$test_module"
   [[ $test_module != . ]] || return 0
   while IFS= read -r -d '' file; do
-    if modules_overrides "$file" "$module"; then return; fi
+    if modules_overrides "$file" "$module"; then return 0; fi
   done < <(find . \( -path ./MODULE.bazel -o -name '*.MODULE.bazel' \) -print0)
   { cat MODULE.bazel && echo && cat "$published/override"; } >"$steps_logs/module"
   mv -f "$steps_logs/module" MODULE.bazel

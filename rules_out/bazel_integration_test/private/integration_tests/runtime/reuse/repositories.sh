@@ -104,7 +104,8 @@ _repositories_is_pinned() {
   [[ $work_folder && $release_watches_reads && ${record[0]} == pinned ]] || return 1
   for word in "${record[@]:1}"; do
     word=${word#file:}
-    printf -v word %b "${word//\%/\\x}"
+    printf -v word .%b "${word//\%/\\x}"
+    word=${word#.}
     [[ $word != *"$state"/* && $(find "$1" -newer "$(files_follow "$word")" 2>/dev/null) ]] || return 1
   done
 }

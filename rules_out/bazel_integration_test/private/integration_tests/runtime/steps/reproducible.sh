@@ -13,7 +13,7 @@ _reproducible_build() {
   cp -R -P "$state/${inside%%/*}" "$folder/"
   cd "$folder/$inside"
   for path in bazel-*; do
-    if [[ -L $path ]]; then rm "$path"; fi
+    if [[ $(readlink "$path") == /*/execroot/* ]]; then rm "$path"; fi
   done
   steps_run "$BIT_BAZEL_BINARY" "--output_base=$folder/base" build "${flags[@]}" \
     "--build_event_json_file=$folder/events.json" --nobuild_event_json_file_path_conversion "${@:2}"
@@ -23,7 +23,8 @@ _reproducible_build() {
 
   while IFS= read -r uri; do
     uri=${uri//\\u003d/=} uri=${uri//\\u0026/\&} uri=${uri//\\u0027/\'}
-    printf -v path %b "${uri//\%/\\x}"
+    printf -v path .%b "${uri//\%/\\x}"
+    path=${path#.}
     [[ $path == */bazel-out/* ]] || continue
     # Bazel 7 takes each byte of a name for a character, and encodes those again.
     [[ -e $path ]] || path=$(iconv -f UTF-8 -t ISO-8859-1 <<<"$path")
