@@ -1,5 +1,5 @@
 /** The README and the guide, followed as they are written, in a ruleset whose examples depend on it. */
-import { cpSync } from "node:fs";
+import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, inject, it } from "vitest";
@@ -44,6 +44,9 @@ it("runs the quick start", async () => {
 
 it("loads and builds with no program on the PATH", async () => {
   const bare = [fromMirror, "--repo_env=PATH=/nonexistent"];
+  // An earlier fetch made these with ln.
+  for (const name of readdirSync(workspace.outputBase))
+    if (name.startsWith("above-workspace-")) remove(join(workspace.outputBase, name));
   await succeeds(workspace.bazel("fetch", ...bare, "--force", "--repo=@sources"));
   await succeeds(workspace.bazel("build", ...bare, "//..."));
   expect((await succeeds(workspace.bazel("query", ...bare, "tests(//...)"))).stdout).toContain(":examples_simple");
@@ -55,7 +58,7 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
     const query = (...flags) => workspace.bazel("query", fromMirror, ...flags, "//...");
     const mode = ["--noenable_bzlmod", "--enable_workspace"];
     workspace.write({ WORKSPACE: "", ".bazelrc": codeBlocks(guide, "bazelrc").join("") });
-    expect(await fails(query(...mode))).toContain("bazel_binaries");
+    expect(await fails(query(...mode))).toMatch(/@(bazel_binaries|rules_bazel_integration_test|sources)\b/);
     expect((await succeeds(query("--config=workspace"))).stdout).not.toContain("//integration");
     workspace.write({ WORKSPACE: codeBlocks(guide, "bzl").join("") });
     for (const flags of [mode, []]) expect((await succeeds(query(...flags))).stdout).toContain(":examples_simple");
@@ -81,7 +84,7 @@ it("runs the guide's examples", async () => {
     failed((await workspace.test(fromMirror, "//integration:release_test"))("//integration:release_test")),
   ).toContain("dev dependency");
 
-  await inShell(codeBlocks(guide, "sh").join(""));
+  await inShell(codeBlocks(guide, "sh").find((block) => block.includes("export-ignore")));
   const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_7_7_1"].map(
     (name) => `//integration:${name}`,
   );

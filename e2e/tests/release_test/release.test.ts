@@ -3,7 +3,7 @@ import { zipSync } from "fflate";
 import { beforeAll, describe, expect, inject, it } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { below, dedent, remove } from "../../harness/files.js";
-import { buildFile, CHILD_RULES, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { buildFile, CHILD_RULES, moduleFile, offlineTags, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -80,6 +80,8 @@ beforeAll(async () => {
       toolbox,
       'bazel_dep(name = "platforms", version = "0.0.10")\n',
       useRepoRule("source_tree"),
+      useRepoRule("integration_testing_archives"),
+      'integration_testing_archives(name = "archives")\n',
       ...trees.map(
         ([name, path, exclude]) =>
           `source_tree(name = "${name}", path = "${path}", exclude = ${JSON.stringify(exclude)})\n`,
@@ -88,7 +90,7 @@ beforeAll(async () => {
     "BUILD.bazel": buildFile(`
       NAMES = ${JSON.stringify(NAMES)}
       [git_archive(name = name + "_release", prefix = "my_rules-1.0", source_tree = "@" + name) for name in NAMES + ["plain", "narrow"]]
-      [bazel_release_test(name = name, archive = name + "_release", test_module = "e2e/smoke", bazel_version = "new", module = "my_rules") for name in NAMES]
+      [bazel_release_test(name = name, archive = name + "_release", test_module = "e2e/smoke", cache = "@archives", tags = ${offlineTags(toolbox)}, bazel_version = "new", module = "my_rules") for name in NAMES]
       ${Object.entries(ZIPPED)
         .map(
           ([name, attrs]) =>
@@ -204,6 +206,7 @@ describe("bazel_release_test", () => {
     const log = passed(outcome("good"));
     expect(log).toContain("Executed 1 out of 1 test");
     expect(log.match(/Starting local Bazel server/g)).toHaveLength(1);
+    expect(log).not.toContain("does not count");
     expect(junitCases(outcome("good").xml)).toHaveLength(4);
   });
 

@@ -73,7 +73,7 @@ _staging_alias() {
 _staging_surround_blank() {
   local package=$state/files/${1%/*}
   _staging_copy -P "${copied[@]}" "${linked[@]}"
-  if [[ ${1%/*} == "$main_repository" ]] || files_is_workspace "$package"; then return; fi
+  if [[ ${1%/*} == "$main_repository" ]] || files_is_workspace "$package"; then return 0; fi
   _staging_alias "$main_repository/" "$package"
   if [[ ${package%/*} != "$state/files" ]] && ! files_is_workspace "${package%/*}"; then _staging_alias '' "${package%/*}"; fi
 }
