@@ -84,9 +84,9 @@ export const stepsCheck = rule({
   name: "steps_check",
   doc: "A constraint that every platform has, unless the version of a fetched Bazel skips every step of a runner.",
   attrs: {
-    bazel: attr.label({ mandatory: true, allow_files: true }),
+    binary: attr.label({ mandatory: true, allow_files: true }),
     runner: attr.label({ mandatory: true, allow_files: true }),
-    version_name: attr.string({ doc: "The declared version that `bazel` is." }),
+    version_name: attr.string({ doc: "The declared version that `binary` is." }),
     _runs: constraint("runs"),
     _skipped: constraint("skipped"),
   },

@@ -27,7 +27,7 @@ def steps_gate(name, runner, bazel, version_name, **kwargs):
         The target's label.
     """
     helper = kwargs | {"tags": ["manual"], "visibility": ["//visibility:private"]}
-    steps_check(name = name + ".steps_check", bazel = bazel, runner = runner, version_name = version_name, **helper)
+    steps_check(name = name + ".steps_check", binary = bazel, runner = runner, version_name = version_name, **helper)
     native.filegroup(name = name + ".has_steps", target_compatible_with = [name + ".steps_check"], **helper)
     return ":" + name + ".has_steps"
 

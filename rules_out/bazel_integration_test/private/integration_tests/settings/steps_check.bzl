@@ -7,7 +7,7 @@ load(":step_versions.bzl", "StepVersionsInfo")
 load(":version_conditions.bzl", "version_conditions")
 
 def _steps_check_impl(ctx):
-    fetched = ctx.attr.bazel[FetchedVersionInfo].version if FetchedVersionInfo in ctx.attr.bazel else ""
+    fetched = ctx.attr.binary[FetchedVersionInfo].version if FetchedVersionInfo in ctx.attr.binary else ""
     is_skipped = StepVersionsInfo in ctx.attr.runner and all([
         version_conditions.decide(condition, ctx.attr.version_name if version_conditions.is_name(condition) else fetched) == False
         for condition in ctx.attr.runner[StepVersionsInfo].conditions
@@ -18,7 +18,7 @@ steps_check = rule(
     implementation = _steps_check_impl,
     doc = "A constraint that every platform has, unless the version of a fetched Bazel skips every step of a runner.",
     attrs = {
-        "bazel": attr.label(
+        "binary": attr.label(
             mandatory = True,
             allow_files = True,
         ),
@@ -27,7 +27,7 @@ steps_check = rule(
             allow_files = True,
         ),
         "version_name": attr.string(
-            doc = "The declared version that `bazel` is.",
+            doc = "The declared version that `binary` is.",
         ),
         "_runs": attr.label(
             default = "//bazel_integration_test/private/integration_tests/settings:runs",
