@@ -49,6 +49,7 @@ const archiveFiles = rule({
     urls: attr.string_list_dict({ doc: "For each of those, the URLs that are known to have it." }),
     names: attr.string_list_dict({ doc: "For each of those, the file names in its URLs." }),
     facts: attr.label({ doc: "The recording, as the run time reads it.", allow_single_file: true }),
+    locked_facts: attr.label({ doc: "The lockfiles' pins, in the same form.", allow_single_file: true }),
     problem: attr.string({ doc: "Why the recording cannot be read." }),
     recorded_files: attr.label_list({ doc: "Its files. Each path ends in `ALGORITHM/DIGEST`.", allow_files: true }),
     recorded_urls: attr.string_list({ doc: "Pairs of such a checksum and a URL, for all but registry files." }),

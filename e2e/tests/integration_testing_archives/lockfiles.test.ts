@@ -43,6 +43,7 @@ await publish("gone", "1.0");
 await publish("from_git", "1.0", { source: { type: "git_repository", remote: "/nowhere", commit: "0" } });
 served["/registry/bazel_registry.json"] = "{}";
 served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it eats files"}}';
+served["/first/modules/other/1.0/MODULE.bazel"] = "";
 served["/data-1.0.tar.gz"] = await tarGz({ BUILD: 'exports_files(["f"])', f: "" });
 
 const central = toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n";
@@ -86,11 +87,17 @@ beforeAll(async () => {
     wrong_registry: [project(MODULE, "typo"), locked, BUILD],
     unlocked: [project(MODULE), {}, BUILD],
     outgrown: [project(MODULE + dep("gone")), locked, `${BUILD} --allow_yanked_versions=all`],
-    // Bazel 9 writes no command.log.
+    lockfile_off: [project(MODULE), locked, `${BUILD} --lockfile_mode=off`],
+    crlf: [
+      project(MODULE),
+      { "MODULE.bazel.lock": locked["MODULE.bazel.lock"].replaceAll("\n", "\r\n") },
+      `cp MODULE.bazel.lock before\n${BUILD}\ncmp MODULE.bazel.lock before`,
+    ],
+    // No lockfile tells that the first registry lacks these modules. Bazel 9 writes no command.log.
     silent_runner: [
-      project(MODULE + dep("gone")),
-      locked,
-      `trap 'rm -f "$BIT_STAGING_DIR"/output/*/command.log' EXIT\n${BUILD} --allow_yanked_versions=all 2>/dev/null`,
+      project(MODULE),
+      { ...locked, ".bazelrc": `common --registry=${server.url}/first\n${project(MODULE)[".bazelrc"]}` },
+      `trap 'rm -f "$BIT_STAGING_DIR"/output/*/command.log' EXIT\n${BUILD} 2>/dev/null`,
     ],
     other_format: [
       project(MODULE),
@@ -144,6 +151,9 @@ check("linked", bazel_version = "new", cache = "@archives", isolate = False, sou
           entry=$(bazel info repository_cache)/content_addressable/sha256/${DATA}/file
           [[ -f $entry && $(readlink "$entry") == "$BIT_STAGING_DIR"/* ]]
         `),
+        "first.lock": JSON.stringify({
+          registryFileHashes: { [`${server.url}/first/modules/other/1.0/MODULE.bazel`]: sha256("") },
+        }),
         "runner.sh": script('cd "$BIT_WORKSPACE_DIR"\nsource ./case.sh\n'),
         ...Object.assign(
           {},
@@ -153,7 +163,7 @@ check("linked", bazel_version = "new", cache = "@archives", isolate = False, sou
         ),
       },
       useRepoRule("integration_testing_archives"),
-      `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}", "file://${onDisk}": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock"])\n`,
+      `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}", "file://${onDisk}": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock", "//:first.lock"])\n`,
     ),
   );
   outcome = await workspace.test("//:all");
@@ -183,12 +193,13 @@ it("fails a wrong --registry", () => {
   expect(logOf("offline", "wrong_registry", "failed")).toContain(`${server.url}/typo`);
 });
 
-it.each(["unlocked", "outgrown", "silent_runner", "no_rc"])(
-  "falls back on the registry on disk, and says so: %s",
-  (name) => {
-    expect(logOf("offline", name, "passed")).toContain(FALLBACK);
-  },
-);
+it.each(["outgrown", "lockfile_off", "crlf"])("lends the listed pins to a lockfile, without a repeat: %s", (name) => {
+  expect(logOf("offline", name, "passed")).not.toMatch(new RegExp(`${FALLBACK}|does not count`));
+});
+
+it.each(["unlocked", "silent_runner", "no_rc"])("falls back on the registry on disk, and says so: %s", (name) => {
+  expect(logOf("offline", name, "passed")).toContain(FALLBACK);
+});
 
 it("takes a lockfile of another Bazel's format for none, without a repeat", () => {
   expect(logOf("offline", "other_format", "passed")).toContain(FALLBACK);

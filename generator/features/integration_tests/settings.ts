@@ -59,6 +59,7 @@ const TEST_SETTINGS = {
   registry_links: list("Pairs: a file, and its place in the offline registry."),
   known_urls: list("Pairs: a checksum, and a URL that has it."),
   fallback_registries: list("The registries that follow the offline one."),
+  locked_facts: text("What the listed lockfiles pin.", { launcher: true }),
   record_command: text("What records the downloads again, if `cache` has a recording."),
 
   tune: flag("Whether to tune the child's JVM for a short life.", { attribute: true, default: true }),

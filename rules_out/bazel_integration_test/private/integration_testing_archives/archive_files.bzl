@@ -29,6 +29,7 @@ def _archive_files_impl(ctx):
         ArchivesInfo(
             downloads = [struct(file = file, key = key, names = ctx.attr.names[key], urls = ctx.attr.urls.get(key, [])) for key, file in files.items()],
             fallback_registries = ctx.attr.fallback_registries,
+            locked_facts = ctx.file.locked_facts,
             recording = struct(command = record, runfiles = _recorded_runfiles(ctx)) if ctx.file.facts else None,
             registry = {path: files[key] for path, key in ctx.attr.registry.items()} | metadata,
         ),
@@ -61,6 +62,10 @@ archive_files = rule(
         ),
         "facts": attr.label(
             doc = "The recording, as the run time reads it.",
+            allow_single_file = True,
+        ),
+        "locked_facts": attr.label(
+            doc = "The lockfiles' pins, in the same form.",
             allow_single_file = True,
         ),
         "problem": attr.string(

@@ -6,7 +6,7 @@ load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
 load(":checksums.bzl", "parse_checksum")
 load(":file_names.bzl", "file_names")
-load(":lockfile_downloads.bzl", "module_downloads", "module_of", "registry_files", "registry_path")
+load(":lockfile_downloads.bzl", "NOT_FOUND", "module_downloads", "module_of", "registry_files", "registry_path")
 load(":protect_downloads.bzl", "protect_downloads")
 load(":recorded_targets.bzl", "recorded_targets")
 
@@ -62,13 +62,23 @@ def _registry(rctx, downloads):
             repo_utils.fail(rctx, "the lockfiles pin two different files as {}. Give each its own repository.".format(path))
     return registry
 
-def _write_yanked(rctx):
+def _yanked_versions(rctx):
+    locks = [json.decode(repo_utils.read_text(rctx, lockfile)) for lockfile in rctx.attr.lockfiles]
+    return {key: reason for lock in locks for key, reason in lock.get("selectedYankedVersions", {}).items()}
+
+def _write_facts(rctx, pins, reasons):
+    """Writes the pins in the lines of offline/recorded.sh."""
+    lines = ["registry {} {}\n".format("-" if digest == NOT_FOUND else "sha256/" + digest, url) for url, digest in pins.items()]
+    lines += ["yanked {} {}\n".format(key, json.encode(reason)) for key, reason in reasons.items()]
+    repo_utils.write(rctx, "locked.txt", "".join(lines))
+    return "locked.txt"
+
+def _write_yanked(rctx, reasons):
     """No lockfile pins a `metadata.json`, but each lists the yanked versions that it selected. Returns each file's place."""
     yanked = {}
-    for lockfile in rctx.attr.lockfiles:
-        for key, reason in json.decode(repo_utils.read_text(rctx, lockfile)).get("selectedYankedVersions", {}).items():
-            module, _, version = key.partition("@")
-            yanked.setdefault(module, {})[version] = reason
+    for key, reason in reasons.items():
+        module, _, version = key.partition("@")
+        yanked.setdefault(module, {})[version] = reason
     places = {}
     for module, versions in yanked.items():
         text = json.encode({"yanked_versions": versions})
@@ -84,7 +94,8 @@ def _integration_testing_archives_impl(rctx):
         _checksum(rctx, urls[0], checksum)
 
     step("downloading registry files")
-    locked = [([url], digest) for lockfile in rctx.attr.lockfiles for url, digest in registry_files(rctx, lockfile).items()]
+    pins = [pin for lockfile in rctx.attr.lockfiles for pin in registry_files(rctx, lockfile).items()]
+    locked = [([url], digest) for url, digest in pins if digest != NOT_FOUND]
     pinned = {urls[0]: digest for urls, digest in locked}
     from_registries = {}
     _download_all(rctx, locked, from_registries)
@@ -103,6 +114,7 @@ def _integration_testing_archives_impl(rctx):
 
     step("making them read-only")
     protect_downloads(rctx, fetched.keys())
+    yanked = _yanked_versions(rctx)
     repo_utils.write_build_file(
         rctx,
         Label(":archive_targets.bzl"),
@@ -112,7 +124,8 @@ def _integration_testing_archives_impl(rctx):
         names = {key: file_names(urls) for key, urls in fetched.items()},
         urls = {key: from_registries.get(key, []) + urls for key, urls in fetched.items()},
         registry = _registry(rctx, locked + modules),
-        metadata = _write_yanked(rctx),
+        metadata = _write_yanked(rctx, yanked),
+        locked_facts = _write_facts(rctx, dict(pins) | pinned, yanked) if pins else None,
         fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],
         **recorded_targets(rctx)

@@ -7,6 +7,8 @@ load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_pat
 
 _ENTRY_NAMES = ["MODULE.bazel", "overlay", "patches", "source.json"]
 
+NOT_FOUND = "not found"
+
 def registry_files(rctx, lockfile):
     """Lists the registry files in a lockfile.
 
@@ -15,14 +17,14 @@ def registry_files(rctx, lockfile):
         lockfile: The label of a MODULE.bazel.lock.
 
     Returns:
-        Each URL's SHA-256.
+        Each URL's SHA-256, or `NOT_FOUND`.
     """
     lock = json.decode(repo_utils.read_text(rctx, lockfile), default = None)
     hashes = lock.get("registryFileHashes") if type(lock) == "dict" else None
     if type(hashes) != "dict":
         cause = "has no registryFileHashes" if type(lock) == "dict" else "is not JSON"
         repo_utils.fail(rctx, "{} {}. Write it again with `bazel mod deps`, from Bazel 7.2 or later.".format(lockfile, cause))
-    return {url: digest for url, digest in hashes.items() if digest != "not found"}
+    return hashes
 
 def module_of(url):
     """Returns the module whose `source.json` is at `url`, or None for any other registry file."""

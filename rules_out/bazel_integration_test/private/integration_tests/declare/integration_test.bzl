@@ -137,6 +137,9 @@ def _integration_test_impl(ctx):
         "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
     } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | child_settings(ctx)
+    if getattr(archives, "locked_facts", None):
+        settings["locked_facts"] = runfiles_path(ctx, archives.locked_facts.short_path)
+        runfiles = runfiles.merge(ctx.runfiles([archives.locked_facts]))
     if recording:
         settings["record_command"] = recording.command
         runfiles = runfiles.merge(recording.runfiles)

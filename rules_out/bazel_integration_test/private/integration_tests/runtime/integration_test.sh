@@ -72,6 +72,7 @@ distdir_links=() # Pairs: a download, and its place in the distdirs.
 registry_links=() # Pairs: a file, and its place in the offline registry.
 known_urls=() # Pairs: a checksum, and a URL that has it.
 fallback_registries=() # The registries that follow the offline one.
+locked_facts='' # What the listed lockfiles pin.
 record_command='' # What records the downloads again, if `cache` has a recording.
 tune='yes' # Whether to tune the child's JVM for a short life.
 isolate='yes' # Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.

@@ -24,6 +24,7 @@ source "$bit_runtime/offline/fetches.sh"
 
 # The settings, which child/connect.sh writes.
 main_repository='' # The main repository's folder.
+locked_facts='' # What the listed lockfiles pin.
 binary='' # The child Bazel.
 state='' # The folder for all that the test writes.
 runfiles_dir='' # The root of the runfiles.

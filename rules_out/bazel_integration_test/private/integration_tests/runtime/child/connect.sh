@@ -17,6 +17,7 @@ _connect_print() {
   local runs_wrapper=$1
   printf '#!/usr/bin/env bash\nconfigure() {\n'
   _connect_assign main_repository "$main_repository"
+  _connect_assign locked_facts "$locked_facts"
   _connect_assign binary "$runfiles_dir/$bazel"
   _connect_assign state "$state"
   _connect_assign runfiles_dir "$runfiles_dir"
