@@ -3,7 +3,7 @@ import { buildFile, CHILD_RULES, moduleFile, outer } from "../harness/fixtures.j
 import { DEPEND_ON_JUNIT, JUNIT, javaFlags, junitFiles, LOAD_JAVA_TEST } from "../harness/java.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, printTable, seconds, testOnce, times } from "./measure.js";
+import { alternate, printTable, seconds, sized, testOnce, times } from "./measure.js";
 
 /** Each method builds a target of its own, and reads the result. */
 function testClass(name: string, methods: number): string {
@@ -32,7 +32,7 @@ export async function javaMethods(workspace: Workspace): Promise<void> {
       `),
       "rules.bzl": CHILD_RULES,
       "One.java": testClass("One", 1),
-      "Ten.java": testClass("Ten", 10),
+      "Ten.java": testClass("Ten", sized(10, 2)),
       ...junitFiles(toolbox),
     }),
   );

@@ -4,9 +4,9 @@ import { buildFile, child, moduleFile, outer, quickBazel, useRepoRule } from "..
 import { serve } from "../harness/http-server.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, megabytes, printTable, type Side, seconds, withServerMemory } from "./measure.js";
+import { alternate, megabytes, printTable, type Side, seconds, sized, withServerMemory } from "./measure.js";
 
-const SIZES = [0, 100, 1000];
+const SIZES = sized([0, 100, 1000], [2]);
 
 /** Each file holds 16 KB, and the server takes 20 ms to answer. */
 const content = (path: string) => sha256(path).repeat(256);
