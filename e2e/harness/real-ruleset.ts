@@ -2,6 +2,7 @@
 import { starlark } from "../../generator/render/quote.js";
 import { tarGz } from "./archives.js";
 import { below, type Files, sha256 } from "./files.js";
+import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_CC_BINARY } from "./fixtures.js";
 
 export interface Sdk {
   url: string;
@@ -57,7 +58,7 @@ function tool(parts: number): Files {
     `#include <regex>\nbool part${n}(const std::string& s) { return std::regex_search(s, std::regex("[a-z]+${n}")); }\n`,
   ]);
   return {
-    "BUILD.bazel": 'cc_binary(name = "tool", srcs = glob(["*.cc"]), visibility = ["//visibility:public"])\n',
+    "BUILD.bazel": `${LOAD_CC_BINARY}\ncc_binary(name = "tool", srcs = glob(["*.cc"]), visibility = ["//visibility:public"])\n`,
     "main.cc": `#include <fstream>\n#include <regex>\n${numbers.map((n) => `bool part${n}(const std::string&);\n`).join("")}
 int main(int, char** argv) {
   std::string line;
@@ -72,9 +73,10 @@ int main(int, char** argv) {
 function example(name: string, bazelrc: string): Files {
   return below(`examples/${name}`, {
     ".bazelrc": bazelrc,
-    "MODULE.bazel": `bazel_dep(name = "rules_report")\nlocal_path_override(module_name = "rules_report", path = "../..")\n`,
+    "MODULE.bazel": `${DEPEND_ON_SHELL}bazel_dep(name = "rules_report")\nlocal_path_override(module_name = "rules_report", path = "../..")\n`,
     "BUILD.bazel": `
       load("@rules_report//:defs.bzl", "report")
+      load("@rules_shell//shell:sh_test.bzl", "sh_test")
       report(name = "report", src = "in.txt")
       sh_test(name = "test", srcs = ["test.sh"], data = [":report"])
     `,
@@ -88,7 +90,7 @@ export const EXAMPLES = ["one", "two", "three", "four"];
 /** The tool has `toolFiles` sources, each of which uses `<regex>`. Each example gets `bazelrc`. */
 export function realRuleset(sdk: Sdk, toolFiles: number, bazelrc: string): Files {
   return {
-    "MODULE.bazel": 'module(name = "rules_report")\nuse_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n',
+    "MODULE.bazel": `module(name = "rules_report")\n${DEPEND_ON_CC}use_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n`,
     "BUILD.bazel": "",
     ".bazelignore": "examples\n",
     "defs.bzl": RULE,

@@ -64,7 +64,7 @@ const REPORT = [
 it("writes format 1, in the same bytes whatever the order of the reports", async () => {
   for (const report of fc.sample(fc.shuffledSubarray(REPORT, { minLength: REPORT.length }), { numRuns: 4, seed: 19 })) {
     const { stdout } = await succeeds(record(["//:t"], { report }).result);
-    expect(stdout).toMatch(/Recorded in d.json: 2 download\(s\) and 1 registry file\(s\).\n$/);
+    expect(stdout).toMatch(/Recorded in d.json: 2 download\(s\) and 1 registry file\(s\).\n2 of its old entries .*\n$/);
     expect(read("workspace/d.json")).toBe(`{
   "formatVersion": 1,
   "downloads": [
@@ -89,15 +89,25 @@ it("writes format 1, in the same bytes whatever the order of the reports", async
 it("keeps the old entries only with --add, where a new checksum replaces the old one", async () => {
   const report = [`download @@r sha256/${B} https://h/changed`];
   const changed = { urls: ["https://h/changed"], sha256: B };
-  await succeeds(record(["//:t"], { report }).result);
+  expect((await succeeds(record(["//:t"], { report }).result)).stdout).toContain("1 of its old entries are gone");
   expect(JSON.parse(read("workspace/d.json")).downloads).toEqual([changed]);
-  await succeeds(record(["--add", "//:t"], { report }).result);
+  expect((await succeeds(record(["--add", "//:t"], { report }).result)).stdout).not.toContain("are gone");
   expect(JSON.parse(read("workspace/d.json"))).toMatchObject({
     downloads: [changed, { urls: ["https://old/a"], sha256: A }],
     lockFileVersions: { "8.0.0": 16 },
   });
   await succeeds(record(["--add", "//:t"]).result);
   expect(JSON.parse(read("workspace/d.json")).downloads).toHaveLength(2);
+});
+
+it("refuses a URL whose query may have a credential, and no other", async () => {
+  const secret = ["license_key", "subscription-key", "AWSAccessKeyId", "a=1&oauth", "Authorization", "sig"];
+  const plain = ["author", "design", "ref"];
+  const report = [...secret, ...plain].map((name) => `download @@r sha256/${A} https://h/a?${name}=x`);
+  await succeeds(record(["//:t"], { report }).result);
+  expect(JSON.parse(read("workspace/d.json")).downloads.flatMap(({ urls }) => urls)).toEqual(
+    plain.map((name) => `https://h/a?${name}=x`),
+  );
 });
 
 it("tells targets from flags, and asks Bazel for the tests in a pattern", async () => {

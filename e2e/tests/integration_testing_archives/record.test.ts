@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, failed, junitCases, passed } from "../../harness/expectations.js";
-import { below, integrity, sha256, utf16, writeFiles } from "../../harness/files.js";
+import { below, emptyFolder, integrity, sha256, utf16, writeFiles } from "../../harness/files.js";
 import {
   buildFile,
   MODULE,
@@ -49,7 +49,7 @@ for (const name of ["lib", "unused", "gone"]) {
 served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it \\"eats\\" files"}}';
 served["/registry/modules/broken/1.0/MODULE.bazel"] = `module(name = "broken", version = "1.0")\n${dep("absent")}`;
 served["/sdk-1.0.tar.gz"] = await sdkArchive(10, 1);
-for (const name of ["data", "own-id", "old", "scenario", "released", "loose", "signed", "listed"]) {
+for (const name of ["configured", "data", "own-id", "old", "scenario", "released", "loose", "signed", "listed"]) {
   served[`/${name}.tar.gz`] = await tarGz({ BUILD: 'exports_files(["f"])', f: name });
 }
 served["/signed.tar.gz?token=hunter2"] = served["/signed.tar.gz"];
@@ -69,6 +69,7 @@ const project = (module, code, more = {}) => ({
 });
 const BUILD_LIB = "bazel build @lib//:f";
 const DATA = digest("/data.tar.gz");
+const OLD_BY_SHA512 = `integrity = "${integrity(served["/old.tar.gz"], "sha512")}"`;
 const gitRemote = join(toolbox.scratch, "recorded-remote");
 
 const RECORDED = {
@@ -82,6 +83,10 @@ const RECORDED = {
     `${BUILD_LIB} --lockfile_mode=off --allow_yanked_versions=all\n[[ ! -e MODULE.bazel.lock ]]`,
   ),
   outgrown: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`),
+  cache_in_config: project(
+    archive("configured", "/configured.tar.gz"),
+    'echo "common:ci --repository_cache=$TEST_TMPDIR/own" >>.bazelrc\nbazel query --config=ci @configured//:f',
+  ),
   rules: project(
     `use_repo(use_extension("//:e.bzl", "e"), "made")\n${archive("own", "/own-id.tar.gz", `sha256 = "${digest("/own-id.tar.gz")}", canonical_id = "mine"`)}
 http_archive(name = "data", urls = ["${url("/dead/data.tar.gz")}", "${url("/data.tar.gz").replace("//", "//me:hunter2@")}"], sha256 = "${DATA}")`,
@@ -122,6 +127,7 @@ echo '${dep("broken")}' >MODULE.bazel\n! bazel query :all || false`,
 /** Each fails online too. */
 const WRONG = {
   wrong_url: project(archive("data", "/other/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
+  other_algorithm: project(archive("old", "/other/old.tar.gz", OLD_BY_SHA512), "bazel query @old//:f"),
   dead_mirror: project(archive("data", "/dead/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
   stale: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB} --lockfile_mode=error`),
   yanked: project(dep("lib") + dep("gone"), BUILD_LIB),
@@ -134,7 +140,10 @@ const FILE = "offline/downloads.json";
 const STALE = JSON.stringify({ formatVersion: 1, downloads: [{ urls: [url("/stale.zip")], sha256: sha256("") }] });
 const oldWorkspace = (name) => `load("${HTTP}", "http_archive")\n${archive(name, `/${name}.tar.gz`)}`;
 const ONLY_RIGHT = `--test_env=LEAVE_OUT=${Object.keys(WRONG).join(" ")}`;
-const record = (...args) => workspace.bazel("run", "@archives//:record", "--", ...args);
+// So each recording after the first finds its downloads in a cache.
+const shared = emptyFolder(join(toolbox.scratch, "recording-cache"));
+const SHARING = [`--test_env=BIT_SHARED_CACHE=${shared}`, `--sandbox_writable_path=${shared}`];
+const record = (...args) => workspace.bazel("run", "@archives//:record", "--", ...SHARING, ...args);
 let output;
 let text;
 
@@ -225,6 +234,7 @@ describe("the recording", () => {
     ];
     expect(formatVersion).toBe(1);
     expect(downloads.filter(({ urls }) => urls[0].startsWith(server.url))).toEqual([
+      { urls: [url("/configured.tar.gz")], sha256: digest("/configured.tar.gz") },
       { urls: [url("/dead/data.tar.gz"), url("/data.tar.gz")], sha256: DATA },
       { urls: [url("/index.txt")], sha512: expect.stringMatching(/^[0-9a-f]{128}$/) },
       ...single.map((path) => ({ urls: [url(path)], sha256: digest(path) })),
@@ -273,6 +283,12 @@ describe("the recording", () => {
 describe("recording again", () => {
   it("keeps the other tests' entries with --add, and takes a test_suite", async () => {
     await succeeds(record("--add", "//offline:just_scenario"));
+    expect(workspace.read(FILE)).toBe(text);
+  });
+
+  it("leaves the file as it was when a test fails", async () => {
+    const failing = ["//offline:just_scenario", "//offline:no_integration_test"];
+    expect(await fails(record(...failing))).toMatch(/a test failed.* offline\/downloads.json is as it was/);
     expect(workspace.read(FILE)).toBe(text);
   });
 
@@ -385,6 +401,7 @@ describe("with the server stopped", () => {
 
   it.each([
     ["wrong_url", `Error downloading [${url("/other/data.tar.gz")}]`],
+    ["other_algorithm", `Error downloading [${url("/other/old.tar.gz")}]`],
     ["dead_mirror", `Error downloading [${url("/dead/data.tar.gz")}]`],
     ["stale", "Missing checksum for registry file"],
     ["yanked", 'it "eats" files'],

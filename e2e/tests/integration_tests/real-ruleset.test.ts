@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
@@ -125,8 +125,18 @@ it("runs the child's tests on every .warm run, unless it is --incremental, which
   expect(await fails(warm("--incremental"))).toContain("FAILED: //:one (incremental: ");
 });
 
-it("fails a .warm run once a version has been yanked", async () => {
+it("asks the registry nothing in a .warm run whose child has a lockfile", async () => {
+  const lockfile = workspace.path("project/examples/one/MODULE.bazel.lock");
+  await workspace.start(["run", "//:one.warm", "--", "--shell"], { input: `cp MODULE.bazel.lock '${lockfile}'\n` })
+    .result;
   workspace.write(below("project", realRuleset(sdk, 2, server.bazelrc)));
+  server.requests.length = 0;
+  await succeeds(warm());
+  rmSync(lockfile);
+  expect(server.requests).toEqual([]);
+});
+
+it("fails a .warm run once a version has been yanked", async () => {
   await succeeds(warm());
   server.files["/registry/modules/rules_license/metadata.json"] = '{"yanked_versions": {"1.0.0": "it eats files"}}';
   expect(await fails(warm())).toContain("it eats files");

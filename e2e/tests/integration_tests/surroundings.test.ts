@@ -1,5 +1,5 @@
 /** The child is where its user thinks it is, and keeps apart from the outer Bazel and the checkout. */
-import { existsSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, inject, it } from "vitest";
 import { failed, logOf, passed } from "../../harness/expectations.js";
@@ -88,6 +88,12 @@ it("gives the child its own output base where an rc file names the outer one, an
 
 it("follows the child's own --output_user_root", () => {
   expect(passed(outcome("own_root"))).toContain(`\n${ownRoot}/`);
+});
+
+it("leaves no id of a killed server, which Bazel's client on macOS would kill again", () => {
+  const server = join(passed(outcome("own_root")).match(new RegExp(`^${ownRoot}/.*`, "m"))[0], "server");
+  expect(readdirSync(server)).toContain("jvm.out");
+  expect(readdirSync(server)).not.toContain("server.pid.txt");
 });
 
 it("is the plain bazel of a program under the child's bazel run", () => {

@@ -1,9 +1,10 @@
 /** In each pair of cases, the second would get a wrong verdict from what the first one leaves. */
+import { join } from "node:path";
 import { afterAll, beforeAll, expect, inject, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, junitCases } from "../../harness/expectations.js";
-import { below, dedent, sha256 } from "../../harness/files.js";
+import { below, dedent, emptyFolder, sha256 } from "../../harness/files.js";
 import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { workerFiles } from "../../harness/worker.js";
@@ -105,7 +106,10 @@ beforeAll(async () => {
       ...below("project", Object.assign({}, ...workspaces)),
     }),
   );
-  outcome = (await workspace.test("//:suite"))("suite");
+  // The seeded comparison in warm.test.ts has a private cache.
+  const cache = emptyFolder(join(toolbox.scratch, "under-test-cache"));
+  const sharing = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
+  outcome = (await workspace.test(...sharing, "//:suite"))("suite");
 });
 
 it.each(Object.keys(PAIRS).map((title, index) => [title, 2 * index]))("runs again %s", (title, first) => {

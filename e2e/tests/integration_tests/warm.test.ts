@@ -1,4 +1,4 @@
-import { statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
@@ -6,7 +6,15 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { junitCases } from "../../harness/expectations.js";
 import { below, emptyFolder, sha256 } from "../../harness/files.js";
-import { buildFile, child, MODULE, script, withSourceTree } from "../../harness/fixtures.js";
+import {
+  buildFile,
+  child,
+  DEPEND_ON_CC,
+  LOAD_CC_BINARY,
+  MODULE,
+  script,
+  withSourceTree,
+} from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, processesWith, run, start, succeeds, until } from "../../harness/process.js";
 import { workerFiles } from "../../harness/worker.js";
@@ -90,8 +98,11 @@ describe("bazel run :NAME.warm", () => {
 
   it("ends its server on --stop, and by itself when idle", async () => {
     expect(await servers()).toHaveLength(1);
-    await succeeds(warm("t", "--stop"));
+    expect(readdirSync(cache).filter((name) => name.startsWith("t-"))).toHaveLength(1);
+    expect((await succeeds(warm("t", "--stop"))).stdout).toContain("Stopped the server of //:t.");
     expect(await servers()).toEqual([]);
+    expect((await succeeds(warm("t", "--stop"))).stdout).toContain("//:t had no server.");
+    expect(readdirSync(cache).filter((name) => name.startsWith("t-"))).toEqual([]);
 
     const pid = serverOf(await warm("idle"));
     expect(await servers()).toEqual([pid]);
@@ -133,8 +144,9 @@ describe("over a seeded sequence of edits", async () => {
     ["sdk_sha256.bzl", `SHA256 = "${sha256(sdk)}"`, `SHA256 = "${sha256("other")}"`],
   ];
   const PROJECT = {
-    "MODULE.bazel": 'module(name = "parent")\nuse_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")',
+    "MODULE.bazel": `module(name = "parent")\n${DEPEND_ON_CC}use_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")`,
     "BUILD.bazel": `
+      ${LOAD_CC_BINARY}
       load(":folder.bzl", "folder")
       cc_binary(name = "tool", srcs = ["tool.c"])
       genrule(name = "words", srcs = ["@sdk//:word"], outs = ["words.txt"], tools = [":tool"], cmd = "$(location :tool) | cat - $< >$@", visibility = ["//visibility:public"])

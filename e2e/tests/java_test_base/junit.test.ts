@@ -96,8 +96,8 @@ beforeAll(async () => {
         'integration_testing_archives(name = "no_archives")\n',
       ),
       "BUILD.bazel": buildFile(BUILD),
-      "page/BUILD.bazel": example,
-      "page/GreetingTest.java": pageJava ?? "",
+      "integration/BUILD.bazel": example,
+      "integration/GreetingTest.java": pageJava ?? "",
       "uncached/BUILD.bazel": example.replace('"@archives"', `"@no_archives", env = ${NO_RETRIES}`),
       "uncached/GreetingTest.java": pageJava ?? "",
       ...Object.fromEntries(CLASSES.map((name) => [`${name}.java`, source(`${name}.java`)])),
@@ -115,7 +115,7 @@ beforeAll(async () => {
     }),
   );
   // With the archive recorded and its server gone, only the cache has it, whatever the sandbox can block.
-  const record = ["@archives//:record", "--", ...flags, "//page:greeting_test"];
+  const record = ["@archives//:record", "--", ...flags, "//integration:greeting_test"];
   await succeeds(workspace.bazel("run", ...flags, ...record)).finally(() => server.close());
   const suites = [
     "//:fresh",
@@ -123,7 +123,7 @@ beforeAll(async () => {
     "//:in_runfiles",
     "//:driver",
     "//:mixed",
-    "//page:greeting_test",
+    "//integration:greeting_test",
     "//uncached:greeting_test",
   ];
   outcome = await workspace.test(...flags, ...suites);
@@ -168,7 +168,7 @@ it("offers every member of the driver, and passes the test's settings on", () =>
 });
 
 it("records the page's example and runs it with no network, and without its cache says what to add", () => {
-  passed(outcome("//page:greeting_test_bazel_new"));
+  passed(outcome("//integration:greeting_test_bazel_new"));
   expect(failed(outcome("//uncached:greeting_test_bazel_new"))).toContain(
     `"${server.url}/greeting.tar.gz": "${sha256(archive)}",`,
   );

@@ -24,7 +24,7 @@ Usage: bazel run @$repository//:record -- [--add] [--bazel=PROGRAM] [--FLAG=VALU
 Runs the integration tests among the targets with the network, and writes what their children fetched to
 ${path:-the recording}. A pattern also finds the tests that are tagged manual.
 
-  --add            Keeps the entries that are there, as for recording on a second platform.
+  --add            Keeps the entries that are there, for other tests or another platform.
   --bazel=PROGRAM  Runs the tests with this program. The default is the Bazel that started this one.
 
 Any other flag goes to \`bazel test\`.
@@ -89,7 +89,7 @@ find_tests() {
 run_tests() {
   local reports status=0 requirements=TestRunner=-block-network,TestRunner=+requires-network,TestRunner=+no-remote
   mkdir "$scratch/tests"
-  outer_run test --test_output=errors --test_tag_filters= --skip_incompatible_explicit_targets "${flags[@]}" \
+  outer_run test --test_output=errors --test_{lang,size,tag,timeout}_filters= --skip_incompatible_explicit_targets "${flags[@]}" \
     --nocache_test_results "--modify_execution_info=$requirements" --repo_env=BIT_RECORDING=1 \
     "--sandbox_writable_path=$scratch/tests" "--test_env=BIT_RECORD_IN=$scratch/tests" -- "${tests[@]}" "${exclusions[@]}" || status=$?
   case $status in
@@ -139,6 +139,7 @@ trap 'rm -rf "$scratch" "$file.$$.new"' EXIT
 trap 'outer_stop; die "interrupted." 8' INT TERM HUP
 # The commands below fetch the repository again.
 if [[ $adds ]]; then cat "$old_facts"; fi >"$scratch/kept"
+facts_as_json /dev/null "$old_facts" >"$scratch/old"
 cd "${BUILD_WORKING_DIRECTORY:-$BUILD_WORKSPACE_DIRECTORY}"
 
 find_tests
@@ -146,4 +147,4 @@ run_tests
 try_entries
 trap '' INT TERM HUP
 write_file
-report_print "$path" "$scratch/candidate" "$scratch/unserved"
+report_print "$path" "$scratch/candidate" "$scratch/old" "$scratch/unserved"

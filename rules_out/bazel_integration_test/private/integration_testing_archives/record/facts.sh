@@ -10,9 +10,11 @@
 facts_screen() {
   LC_ALL=C sort -u | unserved=$1 LC_ALL=C awk '
     # A password before the host can go, since a netrc file does the same. A URL that is signed is useless without.
-    function screened(url) {
+    function screened(url,    lower) {
       sub(/:\/\/[^\/?#]*@/, "://", url)
-      if (tolower(url) ~ /[?&;]([^=&]*(token|secret|passw|signature|credential|auth|api.?key|access.?key|jwt)[^=&]*|sig|key|pass|pwd)=/) {
+      lower = tolower(url)
+      gsub(/authors?=/, "=", lower)
+      if (lower ~ /[?&;]([^=&]*(token|secret|passw|signature|credential|auth|key|jwt)[^=&]*|sig|pass|pwd)=/) {
         sub(/\?.*/, "?...", url)
         refusal = "secret"
       } else if (url !~ /^[Hh][Tt][Tt][Pp][Ss]?:\/\/[!-~]+$/ || url ~ /["\\]/) refusal = "odd"

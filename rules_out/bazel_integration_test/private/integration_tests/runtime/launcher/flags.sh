@@ -22,9 +22,9 @@ flags_choose() {
 
 _flags_for_fetching() {
   if [[ $logs_fetches ]]; then flags_first+=("--experimental_workspace_rules_log_file=$state/logs/fetches.$$"); fi
-  if [[ $repository_cache == always ]] || { [[ $repository_cache ]] && ! rc_find --repository_cache; }; then
+  if [[ $repository_cache ]] && ! _flags_child_chose_downloads; then
     flags_use_own_downloads=yes
-    flags_first+=("--repository_cache=$state/cache")
+    flags_last+=("--repository_cache=$state/cache")
   fi
   # That cache would bring back a repository that is to be fetched again, and Bazel refuses one inside the workspace.
   if [[ $has_contents_cache ]] && ! rc_find --repo_contents_cache; then flags_first+=(--repo_contents_cache=); fi
@@ -36,6 +36,16 @@ _flags_for_fetching() {
     flags_first+=("${registry_flags[@]}")
   fi
   flags_first+=("${repository_flags[@]}")
+}
+
+# With `cache`, no rc file or config displaces ours.
+_flags_child_chose_downloads() {
+  local argument
+  if [[ $repository_cache != always ]]; then rc_find --repository_cache && return 0 || return 1; fi
+  for argument in "${call_arguments[@]}"; do
+    case $argument in --) break ;; --repository_cache | --repository_cache=*) return 0 ;; esac
+  done
+  return 1
 }
 
 # Bazel takes a registry's files from the repository cache only if the child's own lockfile pins them.

@@ -119,8 +119,10 @@ downloads_review() {
     read -r -a list <<<"$urls"
     entry=$state/cache/content_addressable/$checksum
     if [[ $asked != *$'\n'"$checksum $urls"$'\n'* ]]; then asked+="$checksum $urls"$'\n'; fi
-    [[ $_downloads_withheld != *" $checksum "* ]] || continue
-    [[ -L $entry ]] || _downloads_is_given "$checksum" || continue
+    if [[ $_downloads_withheld == *" $checksum "* ]] || { [[ ! -L $entry ]] && ! _downloads_is_given "$checksum"; }; then
+      checksum=$(_downloads_given_twin_of "$entry/file") || continue
+      entry=$state/cache/content_addressable/$checksum
+    fi
     if _downloads_is_known "$checksum" "${list[@]}" || grep -a -F -q -e "Error downloading [${list[0]}" "$2"; then continue; fi
     # Bazel asks for a module's MODULE.bazel again, at the URL from which it has just resolved it.
     if [[ $urls == */modules/"${repository%%[~+]*}"/*/MODULE.bazel && $repository != *[~+]*[~+]* ]]; then continue; fi
@@ -130,6 +132,18 @@ downloads_review() {
     doubted+="$checksum "
   done <"$1"
   if [[ $downloads_doubt ]]; then _downloads_withhold; else _downloads_store; fi
+}
+
+# A distdir serves a file under the checksum of any algorithm. Prints the one that the same bytes were given under.
+_downloads_given_twin_of() {
+  local file checksum
+  [[ -f $1 && -d $state/distdirs ]] || return 1
+  while IFS= read -r file; do
+    checksum=${file#"$state/cache/content_addressable/"} checksum=${checksum%/file}
+    if [[ $_downloads_withheld == *" $checksum "* ]] || ! _downloads_is_given "$checksum"; then continue; fi
+    if cmp -s "$1" "$file"; then printf %s "$checksum" && return 0; fi
+  done < <(find -L "$state/cache/content_addressable" -name file -size "$(($(wc -c <"$1")))c")
+  return 1
 }
 
 # Bazel's canonical ids and the distdirs then keep the known URLs working, and the doubted ones go to the network.

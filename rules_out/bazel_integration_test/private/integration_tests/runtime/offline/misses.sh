@@ -12,9 +12,11 @@ misses_explain() {
     printf '\nThe child missed a download. Add to the content of integration_testing_archives, and name it in cache:\n%s\n' "$entries"
   fi
   if grep -a -q 'Error accessing registry' "$2"; then
+    entries=yes
     printf '\nThe child could not reach a registry. List an up-to-date MODULE.bazel.lock, written by this version of\n'
     printf 'Bazel, in the lockfiles of integration_testing_archives.\n'
   fi
+  if [[ $entries ]]; then printf '\nOr give that repository the attribute recorded, and one command lists all that the child needs.\n'; fi
 }
 
 # Bazel's error names a URL as a downloader config rewrote it. Its log has the URLs that the rule gave, and the checksum.
