@@ -26,8 +26,8 @@ export default defineConfig({
           name: "e2e",
           include: ["e2e/tests/**/*.test.ts"],
           globalSetup: "e2e/harness/global-setup.ts",
-          // The files take turns on one outer Bazel server, with the machine to themselves.
-          fileParallelism: false,
+          // Each worker has an outer Bazel server of its own.
+          maxWorkers: 2,
           sequence: { groupOrder: 2 },
           testTimeout: 600_000,
           hookTimeout: 900_000,

@@ -1,7 +1,7 @@
 /** Whole outer commands, against a plain `sh_test` that starts a cold Bazel. */
 import { starlark } from "../../generator/render/quote.js";
 import { below, type Files } from "../harness/files.js";
-import { buildFile, child, moduleFile, outer, PACKAGE } from "../harness/fixtures.js";
+import { buildFile, child, DEPEND_ON_SHELL, LOAD_SH_TEST, moduleFile, outer, PACKAGE } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
 import {
@@ -20,8 +20,8 @@ const SIX = ["w0", "w1", "w2", "w3", "w4", "w5"];
 
 function oneTest(folder: string): Files {
   return below(folder, {
-    "MODULE.bazel": "",
-    "BUILD.bazel": `sh_test(name = "${folder}", srcs = ["t.sh"])\n`,
+    "MODULE.bazel": DEPEND_ON_SHELL,
+    "BUILD.bazel": `${LOAD_SH_TEST}\nsh_test(name = "${folder}", srcs = ["t.sh"])\n`,
     "t.sh": `#!/bin/sh\necho ${folder}\n`,
   });
 }

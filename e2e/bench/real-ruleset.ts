@@ -120,8 +120,7 @@ export async function toolchainSpeed(workspace: Workspace): Promise<void> {
       "BUILD.bazel": buildFile(
         '[commands(name, ["test //..."], bazel_version = "new", tune = name == "tuned") for name in ["tuned", "untuned"]]',
       ),
-      ...child("child", 'sh_test(name = "t", srcs = ["t.sh"], data = ["@toolchain//:files"])', {
-        "t.sh": "#!/bin/sh\n",
+      ...child("child", 'script_test(name = "t", code = "true", data = ["@toolchain//:files"])', {
         "MODULE.bazel": `use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")(
           name = "toolchain", url = "${pathToFileURL(archive)}", sha256 = "${sha256(readFileSync(archive))}", build_file_content = ${starlark(build)})`,
       }),

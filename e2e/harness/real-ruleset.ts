@@ -2,7 +2,7 @@
 import { starlark } from "../../generator/render/quote.js";
 import { tarGz } from "./archives.js";
 import { below, type Files, sha256 } from "./files.js";
-import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_CC_BINARY } from "./fixtures.js";
+import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_CC_BINARY, LOAD_SH_TEST } from "./fixtures.js";
 
 export interface Sdk {
   url: string;
@@ -76,7 +76,7 @@ function example(name: string, bazelrc: string): Files {
     "MODULE.bazel": `${DEPEND_ON_SHELL}bazel_dep(name = "rules_report")\nlocal_path_override(module_name = "rules_report", path = "../..")\n`,
     "BUILD.bazel": `
       load("@rules_report//:defs.bzl", "report")
-      load("@rules_shell//shell:sh_test.bzl", "sh_test")
+      ${LOAD_SH_TEST}
       report(name = "report", src = "in.txt")
       sh_test(name = "test", srcs = ["test.sh"], data = [":report"])
     `,

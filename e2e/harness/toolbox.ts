@@ -23,12 +23,13 @@ export interface Toolbox {
 const require = createRequire(import.meta.url);
 const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "bazel-rulegen");
 
-export function openToolbox(): Toolbox {
+/** With `startsQuickly`, Debian's Bazel has a class-data archive, which would distort a benchmark. */
+export function openToolbox({ startsQuickly = false } = {}): Toolbox {
   if (CACHE.startsWith("/tmp/")) throw new Error(`${CACHE} is under /tmp. Set XDG_CACHE_HOME to another folder.`);
   mkdirSync(CACHE, { recursive: true });
   const scratch = realpathSync(mkdtempSync(join(CACHE, "run-")));
   try {
-    const { bazel, debianPrefix } = findBazel(scratch);
+    const { bazel, debianPrefix } = findBazel(scratch, startsQuickly);
     const version = /^bazel (\S+)/m.exec(execFileSync(bazel, ["--version"], { encoding: "utf8" }))?.[1];
     if (!version) throw new Error(`${bazel} does not answer --version as Bazel does`);
 
@@ -50,7 +51,7 @@ export function openToolbox(): Toolbox {
   }
 }
 
-function findBazel(scratch: string): { bazel: string; debianPrefix?: string } {
+function findBazel(scratch: string, startsQuickly: boolean): { bazel: string; debianPrefix?: string } {
   if (process.env.E2E_BAZEL) {
     const bazel = resolve(process.env.E2E_BAZEL);
     const prefix = dirname(dirname(bazel));
@@ -61,9 +62,9 @@ function findBazel(scratch: string): { bazel: string; debianPrefix?: string } {
     existsSync("/etc/os-release") &&
     /^ID=debian$/m.test(readFileSync("/etc/os-release", "utf8"))
   ) {
-    const debianPrefix = join(CACHE, "debian-bazel-2");
+    const debianPrefix = join(CACHE, "debian-bazel-3");
     execFileSync(join(CHECKOUT, "e2e/harness/unpack-debian-bazel.sh"), [debianPrefix], { stdio: "inherit" });
-    return { bazel: join(debianPrefix, "bin/bazel"), debianPrefix };
+    return { bazel: join(debianPrefix, startsQuickly ? "bin/quick-bazel" : "bin/bazel"), debianPrefix };
   }
 
   // A child gets little of the environment, so the choice of version is written into a script.

@@ -10,7 +10,7 @@ set -euo pipefail
 version=${1:?usage: unpack-conda-bazel.sh VERSION PREFIX}
 prefix=$(realpath -m "${2:?usage: unpack-conda-bazel.sh VERSION PREFIX}")
 binary=$prefix/conda/bin/bazel-real
-debian=${XDG_CACHE_HOME:-$HOME/.cache}/bazel-rulegen/debian-bazel-2
+debian=${XDG_CACHE_HOME:-$HOME/.cache}/bazel-rulegen/debian-bazel-3
 # shellcheck source=e2e/harness/registry-on-disk.sh
 source "$(dirname "$0")/registry-on-disk.sh"
 

@@ -3,7 +3,7 @@
 #
 #   unpack-debian-bazel.sh PREFIX
 #
-# Writes only in PREFIX: bin/bazel, bin/buildbox-* (a remote executor), and a file:// registry of the standard modules.
+# Writes only in PREFIX: bin/bazel, bin/quick-bazel, bin/buildbox-* (a remote executor), and a file:// registry of the standard modules.
 # The packages come from the mirror that apt already uses.
 set -euo pipefail
 
@@ -146,12 +146,28 @@ write_programs() {
   chmod +x "$prefix/bin/bazel"
 }
 
+# The tests start some hundred servers, and a class-data archive takes a quarter off each start.
+write_quick_program() {
+  local work=$prefix/training
+  local bazel=("$prefix/bin/bazel" --nohome_rc "--output_user_root=$work/out" "--host_jvm_args=-XX:ArchiveClassesAtExit=$prefix/classes.jsa")
+  mkdir -p "$work/workspace"
+  (
+    cd "$work/workspace"
+    : >MODULE.bazel
+    echo 'genrule(name = "g", outs = ["t.sh"], cmd = "echo true >$@"); sh_test(name = "t", srcs = ["t.sh"])' >BUILD
+    "${bazel[@]}" test --disk_cache="$work/cache" //:t && "${bazel[@]}" query //:t && "${bazel[@]}" shutdown
+  ) >"$work/log" 2>&1 9>&- || { cat "$work/log" >&2 && exit 1; }
+  chmod -R u+w "$work" && rm -rf "$work"
+  sed "s|\"\\\$@\"|\"--host_jvm_args=-XX:SharedArchiveFile=$prefix/classes.jsa\" --host_jvm_args=-Xlog:cds=off &|" "$prefix/bin/bazel" >"$prefix/bin/quick-bazel"
+  chmod +x "$prefix/bin/quick-bazel"
+}
+
 mkdir -p "$prefix"
 exec 9>"$prefix/lock"
 flock 9
 # The stamp comes last, so whatever an interrupted run left is thrown away.
 [[ -f $prefix/complete ]] && exit
-rm -rf "${prefix:?}"/{adapters,apt,bin,empty-modules,registry,root}
+rm -rf "${prefix:?}"/{adapters,apt,bin,empty-modules,registry,root,training}
 progress "[1/3] downloading the packages (once; about a minute)"
 fetch_packages
 progress "[2/3] relocating"
@@ -161,5 +177,6 @@ add_lockfile_adapters
 progress "[3/3] writing the registry"
 write_registry
 write_programs
+write_quick_program
 "$prefix/bin/bazel" --version >&2
 touch "$prefix/complete"

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, beforeEach, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from "vitest";
 import { renderRuleset } from "../../../generator/index.js";
 import { writeOutput } from "../../../generator/output/write.js";
 import { starlark } from "../../../generator/render/quote.js";
@@ -12,9 +12,9 @@ import { buildFile, child, dependOnRuleset, MODULE, outer, PLATFORM, USE_EXTENSI
 import { serve } from "../../harness/http-server.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { GREEN_COMMIT, releasePath, serveReleaseHosts, standIn } from "../../harness/release-hosts.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const hosts = await serveReleaseHosts(readFileSync(toolbox.oldBazel));
 const config = join(toolbox.scratch, `downloader-${Date.now()}.cfg`);

@@ -1,15 +1,15 @@
 import { cpSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, inject, it } from "vitest";
+import { expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { writeFiles } from "../../harness/files.js";
 import { dependOnRuleset, outer, PLATFORM, USE_EXTENSION } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { standIn } from "../../harness/release-hosts.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const mirror = join(toolbox.scratch, "outer-mirror");
 const restarted = new Workspace(toolbox, "restarted");
 

@@ -1,14 +1,14 @@
 import { cpSync, existsSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { remove } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const EXTRACTING = "Extracting Bazel installation";
 

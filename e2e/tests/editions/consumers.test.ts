@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { describe, expect, inject, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { FEATURES } from "../../../generator/features/index.js";
 import { renderRuleset } from "../../../generator/index.js";
 import { writeOutput } from "../../../generator/output/write.js";
@@ -23,9 +23,9 @@ import {
 } from "../../harness/fixtures.js";
 import { LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const mirror = join(toolbox.scratch, "mirror");
 writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { attr, macro, moduleExtension, renderRuleset, repositoryRule, rule } from "../../../generator/index.js";
 import { writeOutput } from "../../../generator/output/write.js";
 import { generate } from "../../../generator/pipeline.js";
@@ -23,9 +23,9 @@ import {
 } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const site = join(toolbox.scratch, "site");
 const server = await serve((path) => (existsSync(join(site, path)) ? readFileSync(join(site, path)) : undefined));

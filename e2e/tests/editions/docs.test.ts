@@ -2,15 +2,15 @@
 import { cpSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { shell } from "../../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, remove, writeFiles } from "../../harness/files.js";
 import { mirrorFiles, PACKAGE } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const mirror = join(toolbox.scratch, "mirror");
 const fromMirror = `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(mirror)}`;

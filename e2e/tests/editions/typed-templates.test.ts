@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { attr, macro, moduleExtension, renderRuleset, repositoryRule, rule } from "../../../generator/index.js";
 import { writeOutput } from "../../../generator/output/write.js";
 import { REGULAR } from "../../../generator/render/files.js";
@@ -14,9 +14,9 @@ import { findWrongReads } from "../../../generator/starlark/wrong-reads.js";
 import { declaredDefinitions } from "../../harness/declared-definitions.js";
 import { emptyFolder, writeFiles } from "../../harness/files.js";
 import { fails, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 describe("the rulesets that come with Bazel", () => {

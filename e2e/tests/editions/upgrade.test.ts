@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { expect, inject, it } from "vitest";
+import { expect, it } from "vitest";
 import { writeOutput } from "../../../generator/output/write.js";
 import { generateFrom } from "../../../generator/testing/project.js";
 import {
@@ -11,9 +11,9 @@ import {
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const REPOSITORIES = `

@@ -1,10 +1,10 @@
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { buildFile, child, quickBazel, script, withSourceTree } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const build = (calls) => buildFile(`load("@sources//:defs.bzl", "source_tree")\n${calls}`);
 const examples = (name, attrs) => `bazel_example_tests(name = "${name}", source_tree = source_tree, ${attrs})\n`;

@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { failed, passed } from "../../harness/expectations.js";
@@ -18,9 +18,9 @@ import {
 } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const archive = (text, more = {}) => tarGz({ "BUILD.bazel": 'exports_files(["f"])\n', f: `${text}\n`, ...more });

@@ -1,7 +1,7 @@
 /** Offline, a child gives the verdict that it would give online. The lockfiles here are written by Bazel itself. */
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, junitCases, passed } from "../../harness/expectations.js";
@@ -9,9 +9,9 @@ import { below, integrity, sha256 } from "../../harness/files.js";
 import { buildFile, offlineTags, script, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const served = {};
 const server = await serve((path) => served[path]);
@@ -166,7 +166,8 @@ check("linked", bazel_version = "new", cache = "@archives", isolate = False, sou
       `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}", "file://${onDisk}": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock", "//:first.lock"])\n`,
     ),
   );
-  outcome = await workspace.test("//:all");
+  // A server that is out of reach is retried for some seconds.
+  outcome = await workspace.test("--test_env=BIT_BAZEL_FLAGS=--http_connector_attempts=1", "//:all");
 });
 
 function logOf(suite, name, verdict) {

@@ -1,7 +1,7 @@
 /** One recording of several kinds of test, which then run with the server stopped. */
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, failed, junitCases, passed } from "../../harness/expectations.js";
@@ -18,9 +18,9 @@ import {
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive } from "../../harness/real-ruleset.js";
 import { serveRegistry } from "../../harness/web-registry.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const server = await serveRegistry(toolbox);
 const { files: served } = server;

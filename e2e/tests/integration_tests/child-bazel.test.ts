@@ -1,9 +1,9 @@
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { buildFile, child, outer } from "../../harness/fixtures.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 describe("a child Bazel", () => {

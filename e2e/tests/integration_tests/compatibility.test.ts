@@ -1,12 +1,12 @@
 import { cpSync } from "node:fs";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { below } from "../../harness/files.js";
 import { buildFile, child, MODULE, moduleFile, outer, PACKAGE, script } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 describe("the run-time contract", () => {

@@ -1,11 +1,11 @@
 /** What works with an `sh_test`, as the replaced macro declares one. */
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const QUICK = 'bazel_version = "stand_in", tags = []';
 let outcome;

@@ -1,13 +1,13 @@
 import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { writeFiles } from "../../harness/files.js";
 import { buildFile, child, outer, script } from "../../harness/fixtures.js";
 import { processesWith, run, succeeds, until } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const home = join(toolbox.scratch, "home");
 const STALE_LOCK = '{"lockFileVersion": 1, "stale": true}';
@@ -213,7 +213,7 @@ describe("no child server is left", () => {
   // Not `run`: a Bazel client that gets the signal as its build ends drops it, and starts the program.
   it("after a timeout, which the JUnit file records", async () => {
     const { result, survivors } = await survivorsOf(
-      workspace.test("--test_timeout=8", "//:stalls", "//:stalls_unsandboxed"),
+      workspace.test("--test_timeout=15", "//:stalls", "//:stalls_unsandboxed"),
       2,
     );
     expect(survivors).toEqual([]);

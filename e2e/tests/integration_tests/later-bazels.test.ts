@@ -1,10 +1,10 @@
 /** Where Bazel 8 and 9 behave otherwise than 7.7, shown with stand-ins. */
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { buildFile, child, outer, posingAs, quickBazel, script } from "../../harness/fixtures.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const RUNFILES_TREE = JSON.stringify({

@@ -1,15 +1,15 @@
 import { readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { below, emptyFolder, sha256 } from "../../harness/files.js";
 import { buildFile, script, withSourceTree } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive, sdkExtension } from "../../harness/real-ruleset.js";
 import { serveRegistry } from "../../harness/web-registry.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const archive = await sdkArchive(100, 1);
 const server = await serveRegistry(toolbox);

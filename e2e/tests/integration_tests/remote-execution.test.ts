@@ -1,15 +1,15 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, inject, it } from "vitest";
+import { expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { sha256, writeFiles } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, PLATFORM, script, useRepoRule } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { succeeds } from "../../harness/process.js";
 import { startRemoteExecutor } from "../../harness/remote-executor.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const COMMON =

@@ -1,13 +1,13 @@
 /** BIT_RESET, and the processes around a runner. real-ruleset.test.ts has a reset that shares tools. */
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { sha256 } from "../../harness/files.js";
 import { buildFile, child, outer, quickBazel, script } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { processesWith } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const server = await serve((path) => (path === "/right" ? "# served" : undefined));
 afterAll(() => server.close());
@@ -118,7 +118,7 @@ it("takes a case for skipped only if all of the runner's XML is", () => {
 });
 
 it("reports at a timeout after much output, once the runner has ended", async () => {
-  const chatty = (await workspace.test("--test_timeout=3", "//:chatty"))("chatty");
+  const chatty = (await workspace.test("--test_timeout=8", "//:chatty"))("chatty");
   expect(logOf(chatty, "TIMEOUT")).toMatch(/ended politely[\s\S]*0 of 2 workspaces passed/);
   expect(junitCases(chatty.xml)).toEqual(["child: failed", "other: skipped"]);
 });

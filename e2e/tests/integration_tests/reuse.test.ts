@@ -1,13 +1,13 @@
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { below, integrity, sha256 } from "../../harness/files.js";
 import { buildFile, child, posingAs, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const NAMES = ["archive", "custom", "executes", "named", "platforms"];

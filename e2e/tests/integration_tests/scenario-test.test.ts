@@ -1,4 +1,4 @@
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
@@ -6,9 +6,9 @@ import { below, sha256 } from "../../harness/files.js";
 import { buildFile, CHILD_RULES, offlineTags, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const archive = await tarGz({ BUILD: 'exports_files(["f"])', f: "" });
 const server = await serve(() => archive);
@@ -46,7 +46,9 @@ const CASES = {
   incremental: [
     'step.bazel("build //:top", rebuilds = ["//:a", ":b"]), step.replace("in.txt", "old", "new"), step.bazel("build --keep_going -c fastbuild //:top", rebuilds = ["//:a", "//:top"], up_to_date = ["//:b"]), step.bazel("build //:top", up_to_date = ["//:a", "top"])',
   ],
-  from_our_cache: [`${EDIT}, step.bazel("build //:top", rebuilds = ["//:a"], stderr_contains = ["disk cache hit"])`],
+  from_our_cache: [
+    'step.bazel("build @my_rules//:shared"), step.bazel("clean"), step.bazel("build @my_rules//:shared", rebuilds = ["@my_rules//:shared"], stderr_contains = ["disk cache hit"])',
+  ],
   not_rebuilt: [
     `${EDIT}, step.bazel("build //:top", rebuilds = ["//:b"])`,
     "//:b to be rebuilt\n  happened: it was up to date\nRebuilt were: //:a //:top",
@@ -148,7 +150,7 @@ scenario("rebuilds_alone", [step.write("BUILD", "genrule(name = 'a', srcs = ['a.
         "paths.golden": "",
         ...below("project", {
           "MODULE.bazel": 'module(name = "my_rules")',
-          "BUILD.bazel": "",
+          "BUILD.bazel": 'genrule(name = "shared", outs = ["o"], cmd = "touch $@")',
           "defs.bzl": CHILD_RULES,
           ...below("example", { "MODULE.bazel": "# own", WORKSPACE: "", a: "own", b: "own" }),
         }),

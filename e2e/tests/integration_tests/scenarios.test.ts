@@ -1,12 +1,12 @@
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { buildFile, child, outer } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const AWKWARD = 'it\'s "q" $HOME $(touch x) `touch y` \\n é😀 *\nsecond line';

@@ -1,11 +1,11 @@
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { utf16 } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, PACKAGE, posingAs, quickBazel, script } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 describe("flags for the child", () => {

@@ -1,12 +1,12 @@
 import { pathToFileURL } from "node:url";
 import { zipSync } from "fflate";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { sha256, writeFiles } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const sharedRoot = `${toolbox.scratch}/shared-output-root`;
 
@@ -236,7 +236,7 @@ describe("bazel_integration_suite", () => {
   });
 
   it("reports the cases that a timeout kept it from", async () => {
-    const { xml, log } = (await workspace.test("--test_timeout=7", "//:hanging"))("hanging");
+    const { xml, log } = (await workspace.test("--test_timeout=12", "//:hanging"))("hanging");
     expect(junitCases(xml).map((found) => found.split(": ")[1])).toEqual(["passed", "failed", "skipped", "skipped"]);
     expect(log).toContain("1 of 4 workspaces passed");
   });

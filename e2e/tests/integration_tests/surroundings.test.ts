@@ -1,14 +1,14 @@
 /** The child is where its user thinks it is, and keeps apart from the outer Bazel and the checkout. */
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { failed, logOf, passed } from "../../harness/expectations.js";
 import { emptyFolder, remove } from "../../harness/files.js";
 import { buildFile, child, outer, quickBazel, script } from "../../harness/fixtures.js";
 import { run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const ownRoot = join(toolbox.scratch, "own-root");
 
@@ -114,6 +114,6 @@ it("survives a runner that empties TEST_TMPDIR", () => {
 
 it("saves the inner tests' logs at a timeout", async () => {
   const saved = "bazel-testlogs/times_out/test.outputs/child/testlogs/inner/test.log";
-  logOf((await workspace.test("--test_timeout=25", "//:times_out"))("times_out"), "TIMEOUT");
+  logOf((await workspace.test("--test_timeout=40", "//:times_out"))("times_out"), "TIMEOUT");
   expect(existsSync(workspace.path(saved)) && workspace.read(saved)).toContain("inner evidence");
 });

@@ -1,6 +1,6 @@
 /** In each pair of cases, the second would get a wrong verdict from what the first one leaves. */
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, junitCases } from "../../harness/expectations.js";
@@ -8,9 +8,9 @@ import { below, dedent, emptyFolder, sha256 } from "../../harness/files.js";
 import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { workerFiles } from "../../harness/worker.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const sdk = await tarGz({ BUILD: 'exports_files(["value"])', word: "" });
 const server = await serve(() => sdk);

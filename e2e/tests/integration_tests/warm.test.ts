@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { afterAll, beforeAll, describe, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { junitCases } from "../../harness/expectations.js";
@@ -18,9 +18,9 @@ import {
 import { serve } from "../../harness/http-server.js";
 import { fails, processesWith, run, start, succeeds, until } from "../../harness/process.js";
 import { workerFiles } from "../../harness/worker.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const cache = join(toolbox.scratch, "cache", MODULE);
 
@@ -38,7 +38,7 @@ describe("bazel run :NAME.warm", () => {
       `
       check("t", source_tree = "@sources", env = {"OWN": "own é $x"})
       check("background", bazel_binary = "background.sh", source_tree = "@sources")
-      check("idle", "t.sh", startup_options = "--max_idle_secs=7", source_tree = "@sources", env = {"OWN": ""})
+      check("idle", "t.sh", startup_options = "--max_idle_secs=10", source_tree = "@sources", env = {"OWN": ""})
       `,
       {
         "t.sh": script(`

@@ -1,14 +1,14 @@
 /** A suite's cases against a registry over HTTP: what they ask it for, and what their lockfiles hold. */
-import { afterAll, beforeAll, expect, inject, it } from "vitest";
+import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, junitCases } from "../../harness/expectations.js";
 import { below, integrity } from "../../harness/files.js";
 import { buildFile, script, withSourceTree } from "../../harness/fixtures.js";
 import { serveRegistry } from "../../harness/web-registry.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const server = await serveRegistry(toolbox);
 afterAll(() => server.close());

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { unzipSync } from "fflate";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { tarGz } from "../../harness/archives.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, sha256 } from "../../harness/files.js";
@@ -18,9 +18,9 @@ import {
 import { serve } from "../../harness/http-server.js";
 import { DEPEND_ON_JUNIT, JUNIT, javaFlags, junitFiles, LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const flags = javaFlags(toolbox);
 const source = (name) => readFileSync(join(CHECKOUT, "e2e/tests/java_test_base", name));

@@ -1,12 +1,12 @@
 import { chmodSync, readdirSync, readFileSync, renameSync, statSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { below, emptyFolder, remove, writeFiles } from "../../harness/files.js";
 import { moduleFile, outer, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 const checkout = join(toolbox.scratch, "series-maker");
 

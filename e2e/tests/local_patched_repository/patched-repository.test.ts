@@ -2,13 +2,13 @@ import { once } from "node:events";
 import { chmodSync, cpSync, lstatSync, readdirSync, readFileSync, renameSync, statSync, symlinkSync } from "node:fs";
 import { createServer } from "node:net";
 import { join, relative } from "node:path";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { below, emptyFolder, remove, utf16, writeFiles } from "../../harness/files.js";
 import { moduleFile, outer, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const lines = (...texts) => `${texts.join("\n")}\n`;

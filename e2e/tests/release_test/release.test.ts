@@ -1,13 +1,13 @@
 import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { below, dedent, remove } from "../../harness/files.js";
 import { buildFile, CHILD_RULES, moduleFile, offlineTags, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const git = (folder, ...args) =>

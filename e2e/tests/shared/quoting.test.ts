@@ -1,12 +1,12 @@
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, inject, it } from "vitest";
+import { expect, it } from "vitest";
 import { docstring, shell, starlark } from "../../../generator/render/quote.js";
 import { outer, PACKAGE } from "../../harness/fixtures.js";
 import { run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const awkward = fc.constantFrom(..."\\'\"`$(){}[]*?!#&;|<>~% \t\n\r\x01\x7f\x85é😀", '"""', "\\n", "$(echo x)");

@@ -1,12 +1,12 @@
 import { zipSync } from "fflate";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { remove, writeFiles } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const PARENT_RULE = "def parent_rule(name):\n    native.filegroup(name = name)\n";

@@ -1,12 +1,12 @@
 import { renameSync } from "node:fs";
-import { beforeAll, describe, expect, inject, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { below, remove } from "../../harness/files.js";
 import { buildFile, child, moduleFile, outer, useRepoRule } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 // Projects that set the first flag often set the second.

@@ -1,13 +1,13 @@
 import { renameSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { beforeAll, expect, inject, it } from "vitest";
+import { beforeAll, expect, it } from "vitest";
 import { passed } from "../../harness/expectations.js";
 import { below, dedent, remove } from "../../harness/files.js";
 import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 /** Its download is gone by the time the child runs. */

@@ -1,12 +1,12 @@
 import { chmodSync, existsSync, lstatSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { beforeEach, describe, expect, inject, it } from "vitest";
+import { beforeEach, describe, expect, it } from "vitest";
 import { emptyFolder, remove, utf16, writeFiles } from "../../harness/files.js";
 import { buildFile, MODULE, outer } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const TREE = {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, inject, it } from "vitest";
+import { expect, it } from "vitest";
 import { renderRuleset } from "../../../generator/index.js";
 import { releaseNotes } from "../../../generator/release/notes.js";
 import { starlark } from "../../../generator/render/quote.js";
@@ -10,9 +10,9 @@ import { CHECKOUT, codeBlocks, dedent } from "../../harness/files.js";
 import { buildFile, child, dependOnRuleset, MODULE, outer, PACKAGE, PLATFORM } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { standIn } from "../../harness/release-hosts.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const toolbox = inject("toolbox");
 const workspace = new Workspace(toolbox);
 
 const FILES = {
