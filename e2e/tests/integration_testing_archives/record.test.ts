@@ -8,6 +8,8 @@ import { caseLog, failed, junitCases, passed } from "../../harness/expectations.
 import { below, emptyFolder, integrity, sha256, utf16, writeFiles } from "../../harness/files.js";
 import {
   buildFile,
+  DEPEND_ON_CC,
+  DEPEND_ON_SHELL,
   MODULE,
   offlineTags,
   PACKAGE,
@@ -83,8 +85,9 @@ const RECORDED = {
     `${BUILD_LIB} --lockfile_mode=off --allow_yanked_versions=all\n[[ ! -e MODULE.bazel.lock ]]`,
   ),
   outgrown: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`),
+  // It has the examples' modules too, so that the suite alone reads every registry file.
   cache_in_config: project(
-    archive("configured", "/configured.tar.gz"),
+    DEPEND_ON_CC + DEPEND_ON_SHELL + archive("configured", "/configured.tar.gz"),
     'echo "common:ci --repository_cache=$TEST_TMPDIR/own" >>.bazelrc\nbazel query --config=ci @configured//:f',
   ),
   rules: project(
@@ -299,7 +302,7 @@ describe("recording again", () => {
         [...lines.slice(0, 3), "<<<<<<< HEAD", ...lines.slice(3)].join("\n"),
         /conflict.json:4: .*merge conflict/,
       ],
-      checksum: [text.replace(DATA, "abc"), /checksum.json:4: .*malformed checksum "abc"/],
+      checksum: [text.replace(DATA, "abc"), /checksum.json:5: .*malformed checksum "abc"/],
       later: [text.replace('"formatVersion": 1', '"formatVersion": 2'), /later.json:2: formatVersion 2 is later/],
       gone: [STALE, /gone.json has entries that cannot be downloaded.*\n.*unavailable: .*stale.zip/],
     };
