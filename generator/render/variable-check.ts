@@ -71,10 +71,14 @@ export class VariableCheck extends Handlebars.Visitor {
     if (this.scopes.some(opensFreeForm)) return undefined;
     specKeys ??= keysIn(jsonSchema(), (parent) => parent === "properties");
     const blockParameters = this.scopes.flatMap(({ program }) => program?.blockParams ?? []);
-    const known = new Set([...specKeys, ...keysIn(this.context), ...blockParameters, "length"]);
-    const unknown = names.find(
-      (name, index) => !known.has(name) && !/^\d+$/.test(name) && !FREE_FORM.includes(names[index - 1] ?? ""),
+    const plain = [...specKeys, ...blockParameters, "length"];
+    const others = names.filter(
+      (name, index) => !plain.includes(name) && !/^\d+$/.test(name) && !FREE_FORM.includes(names[index - 1] ?? ""),
     );
+    // Walking the whole context is slow.
+    if (others.length === 0) return undefined;
+    const known = new Set([...specKeys, ...keysIn(this.context), ...blockParameters, "length"]);
+    const unknown = others.find((name) => !known.has(name));
     return unknown && suggest(unknown, known);
   }
 }
