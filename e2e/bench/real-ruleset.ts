@@ -39,7 +39,7 @@ export async function realRulesetSpeed(workspace: Workspace): Promise<void> {
   server.files["/sdk-1.0.tar.gz"] = archive;
   const project = realRuleset(
     { url: `${server.url}/sdk-1.0.tar.gz`, sha256: sha256(archive) },
-    sized(9, 2),
+    sized(9, 0),
     server.bazelrc,
   );
   const bare = new Workspace(workspace.toolbox, "bare", []).reset(project);

@@ -23,7 +23,6 @@ export function bazel9Flags({ version }: Toolbox): string[] {
 export const DEPEND_ON_SHELL = 'bazel_dep(name = "rules_shell", version = "0.4.0")\n';
 export const LOAD_SH_TEST = 'load("@rules_shell//shell:sh_test.bzl", "sh_test")';
 export const DEPEND_ON_CC = 'bazel_dep(name = "rules_cc", version = "0.0.11")\n';
-export const LOAD_CC_BINARY = 'load("@rules_cc//cc:defs.bzl", "cc_binary")';
 
 export function dependOnRuleset({ ruleset }: Toolbox): string {
   return dedent(`

@@ -2,7 +2,7 @@
 import { starlark } from "../../generator/render/quote.js";
 import { tarGz } from "./archives.js";
 import { below, type Files, sha256 } from "./files.js";
-import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_CC_BINARY, LOAD_SH_TEST } from "./fixtures.js";
+import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_SH_TEST } from "./fixtures.js";
 
 export interface Sdk {
   url: string;
@@ -51,19 +51,23 @@ const RULE = `
   })
 `;
 
-function tool(parts: number): Files {
-  const numbers = Array.from({ length: parts }, (_, index) => index);
+/** With no `regexFiles`, it has two sources that compile at once. */
+function tool(regexFiles: number): Files {
+  const numbers = Array.from({ length: Math.max(1, regexFiles - 1) }, (_, index) => index);
+  const header = `#include <${regexFiles ? "regex" : "string"}>\n`;
+  const search = (n: number) => (regexFiles ? `std::regex_search(s, std::regex("[a-z]+${n}"))` : "s.empty()");
+  const report = regexFiles ? 'std::regex_replace(line, std::regex("^"), "report: ")' : '"report: " << line';
   const sources = numbers.map((n) => [
     `part${n}.cc`,
-    `#include <regex>\nbool part${n}(const std::string& s) { return std::regex_search(s, std::regex("[a-z]+${n}")); }\n`,
+    `${header}bool part${n}(const std::string& s) { return ${search(n)}; }\n`,
   ]);
   return {
-    "BUILD.bazel": `${LOAD_CC_BINARY}\ncc_binary(name = "tool", srcs = glob(["*.cc"]), visibility = ["//visibility:public"])\n`,
-    "main.cc": `#include <fstream>\n#include <regex>\n${numbers.map((n) => `bool part${n}(const std::string&);\n`).join("")}
+    "BUILD.bazel": `load("@rules_cc//cc:defs.bzl", "cc_binary")\ncc_binary(name = "tool", srcs = glob(["*.cc"]), visibility = ["//visibility:public"])\n`,
+    "main.cc": `#include <fstream>\n${header}${numbers.map((n) => `bool part${n}(const std::string&);\n`).join("")}
 int main(int, char** argv) {
   std::string line;
   std::getline(std::ifstream(argv[1]), line);
-  std::ofstream(argv[2]) << std::regex_replace(line, std::regex("^"), "report: ") << " " << (${numbers.map((n) => `part${n}(line)`).join(" + ")}) << "\\n";
+  std::ofstream(argv[2]) << ${report} << " " << (${numbers.map((n) => `part${n}(line)`).join(" + ")}) << "\\n";
 }
 `,
     ...Object.fromEntries(sources),
@@ -87,8 +91,8 @@ function example(name: string, bazelrc: string): Files {
 
 export const EXAMPLES = ["one", "two", "three", "four"];
 
-/** The tool has `toolFiles` sources, each of which uses `<regex>`. Each example gets `bazelrc`. */
-export function realRuleset(sdk: Sdk, toolFiles: number, bazelrc: string): Files {
+/** The tool has `regexFiles` sources that use `<regex>`, which is slow to compile. Each example gets `bazelrc`. */
+export function realRuleset(sdk: Sdk, regexFiles: number, bazelrc: string): Files {
   return {
     "MODULE.bazel": `module(name = "rules_report")\n${DEPEND_ON_CC}use_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n`,
     "BUILD.bazel": "",
@@ -97,7 +101,7 @@ export function realRuleset(sdk: Sdk, toolFiles: number, bazelrc: string): Files
     "extensions.bzl": sdkExtension(sdk),
     "sdk.BUILD":
       'filegroup(name = "files", srcs = glob(["VERSION", "include/**"]), visibility = ["//visibility:public"])\n',
-    ...below("tool", tool(toolFiles - 1)),
+    ...below("tool", tool(regexFiles)),
     ...Object.assign({}, ...EXAMPLES.map((name) => example(name, bazelrc))),
   };
 }

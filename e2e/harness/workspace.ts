@@ -25,7 +25,7 @@ export class Workspace {
   constructor(
     readonly toolbox: Toolbox,
     name = "shared",
-    private readonly startupOptions = ["--host_jvm_args=-XX:TieredStopAtLevel=1"],
+    private readonly startupOptions = ["--host_jvm_args=-XX:TieredStopAtLevel=1", "--host_jvm_args=-XX:+UseSerialGC"],
   ) {
     this.root = join(toolbox.scratch, "workspaces", name);
     this.outputBase = join(toolbox.scratch, "output-bases", name);

@@ -210,7 +210,7 @@ beforeAll(async () => {
           BUILD: 'alias(name = "f", actual = "@released//:f")',
         }),
         [FILE]: STALE,
-        ...below("project", realRuleset(sdk, 2, server.bazelrc)),
+        ...below("project", realRuleset(sdk, 0, server.bazelrc)),
         ...Object.assign({}, ...Object.entries(CASES).map(([name, files]) => below(`project/cases/${name}`, files))),
       },
       'bazel_dep(name = "rules_python", version = "0.22.1")\n',

@@ -61,7 +61,7 @@ beforeAll(() => {
         echo "server $(bazel info server_pid)"
         "$BIT_RESET"
       `),
-      ...below("project", realRuleset(sdk, 2, server.bazelrc)),
+      ...below("project", realRuleset(sdk, 0, server.bazelrc)),
     }),
   );
 });
@@ -129,7 +129,7 @@ it("asks the registry nothing in a .warm run whose child has a lockfile", async 
   const lockfile = workspace.path("project/examples/one/MODULE.bazel.lock");
   await workspace.start(["run", "//:one.warm", "--", "--shell"], { input: `cp MODULE.bazel.lock '${lockfile}'\n` })
     .result;
-  workspace.write(below("project", realRuleset(sdk, 2, server.bazelrc)));
+  workspace.write(below("project", realRuleset(sdk, 0, server.bazelrc)));
   server.requests.length = 0;
   await succeeds(warm());
   rmSync(lockfile);

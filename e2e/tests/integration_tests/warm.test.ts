@@ -6,15 +6,7 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { junitCases } from "../../harness/expectations.js";
 import { below, emptyFolder, sha256 } from "../../harness/files.js";
-import {
-  buildFile,
-  child,
-  DEPEND_ON_CC,
-  LOAD_CC_BINARY,
-  MODULE,
-  script,
-  withSourceTree,
-} from "../../harness/fixtures.js";
+import { buildFile, child, MODULE, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, processesWith, run, start, succeeds, until } from "../../harness/process.js";
 import { workerFiles } from "../../harness/worker.js";
@@ -124,7 +116,7 @@ describe("over a seeded sequence of edits", async () => {
   const sdk = await tarGz({ BUILD: 'exports_files(["word"])', word: "good" });
   const server = await serve((path) => (path.includes("1.0") ? sdk : undefined));
   afterAll(() => server.close());
-  const prints = (word) => `#include <stdio.h>\nint main() { return puts("${word}") < 0; }\n`;
+  const prints = (word) => `#!/bin/sh\necho ${word}\n`;
 
   const WORKERS = "import %workspace%/env.bazelrc\nbuild --strategy=Copy=worker";
 
@@ -139,16 +131,15 @@ describe("over a seeded sequence of edits", async () => {
     ["child/.bazelrc", `${WORKERS} --strategy_regexp=picky=local`, WORKERS],
     ["child/env.bazelrc", "", "common --repo_env=WORD=evil"],
     ["leaves/extra.txt", null, "evil"],
-    ["tool.c", prints("good"), prints("evil"), "no C"],
+    ["tool.in", prints("good"), prints("evil"), "no ) shell"],
     ["sdk_url.bzl", `URL = "${server.url}/sdk-1.0.tar.gz"`, `URL = "${server.url}/sdk-2.0.tar.gz"`],
     ["sdk_sha256.bzl", `SHA256 = "${sha256(sdk)}"`, `SHA256 = "${sha256("other")}"`],
   ];
   const PROJECT = {
-    "MODULE.bazel": `module(name = "parent")\n${DEPEND_ON_CC}use_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")`,
+    "MODULE.bazel": `module(name = "parent")\nuse_repo(use_extension("//:sdk.bzl", "sdk"), "sdk")`,
     "BUILD.bazel": `
-      ${LOAD_CC_BINARY}
       load(":folder.bzl", "folder")
-      cc_binary(name = "tool", srcs = ["tool.c"])
+      genrule(name = "tool", srcs = ["tool.in"], outs = ["tool.out"], cmd = "sh -n $< && cp $< $@", executable = True)
       genrule(name = "words", srcs = ["@sdk//:word"], outs = ["words.txt"], tools = [":tool"], cmd = "$(location :tool) | cat - $< >$@", visibility = ["//visibility:public"])
       folder(name = "folder", srcs = glob(["leaves/*"]), visibility = ["//visibility:public"])
     `,
