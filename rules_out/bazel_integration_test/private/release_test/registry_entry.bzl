@@ -12,7 +12,8 @@ It reads the workspace's file `arguments`, and leaves in the folder named there:
 
 load(":module_file.bzl", "read_module")
 
-_STAMP = "0.0.0"
+# Bazel 9 refuses an override that is lower than the version which the test module asks for.
+_STAMP = "999999999.0.0"
 _TYPES = ["zip", "jar", "tar", "tar.gz", "tgz", "tar.xz", "txz", "tar.zst", "tzst", "tar.bz2", "tbz"]
 _FIRST_BYTES = {"\037\213": "tar.gz", "(\265/\375": "tar.zst", "BZh": "tar.bz2", "PK\003\004": "zip", "\3757zXZ": "tar.xz"}
 
