@@ -160,6 +160,11 @@ export function script(body: string): string {
   return `#!/usr/bin/env bash\nset -euo pipefail\ntrap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR\n${dedent(body)}`;
 }
 
+/** The others unpack themselves, and bring few rulesets. */
+export function isDebiansBazel({ debianPrefix, version }: Toolbox): boolean {
+  return debianPrefix !== undefined && version.startsWith("7");
+}
+
 /** With another Bazel than Debian's, a child needs the network for Bazel's own modules. */
 export function offlineTags({ debianPrefix }: Toolbox): string {
   return debianPrefix ? '["block-network"]' : "[]";

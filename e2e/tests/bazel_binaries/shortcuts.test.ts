@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { remove } from "../../harness/files.js";
-import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";
+import { buildFile, child, isDebiansBazel, moduleFile, outer, script } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -116,7 +116,8 @@ describe("prewarm", () => {
   it("builds a class-data archive that the child's JVM uses, and changes no verdict", () => {
     const log = passed(outcome("prewarmed"));
     expect(log).toContain("-XX:SharedArchiveFile=");
-    expect(isMapped(log)).toBe(process.platform === "linux");
+    // Behind a script, any other Bazel is unpacked anew in each test, and the archive does not fit that copy.
+    expect(isMapped(log)).toBe(isDebiansBazel(toolbox));
     expect(failed(outcome("prewarmed_failing"))).toMatch(/step 1 passed[\s\S]*no such target/);
     expect(readdirSync(workspace.repository("build_bazel_bazel_prewarmed"))).not.toContain("prepare.tmp");
   });

@@ -1,8 +1,8 @@
 /** The README and the guide, followed as they are written, in a ruleset whose examples depend on it. */
-import { cpSync, readdirSync } from "node:fs";
+import { cpSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { shell } from "../../../generator/render/quote.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, remove, writeFiles } from "../../harness/files.js";
@@ -44,9 +44,12 @@ it("runs the quick start", async () => {
 
 it("loads and builds with no program on the PATH", async () => {
   const bare = [fromMirror, "--repo_env=PATH=/nonexistent"];
-  // An earlier fetch made these with ln.
-  for (const name of readdirSync(workspace.outputBase))
-    if (name.startsWith("above-workspace-")) remove(join(workspace.outputBase, name));
+  // An earlier fetch made these with ln. A running Bazel 9 does not expect one back in the middle of a command.
+  const links = readdirSync(workspace.outputBase).filter((name) => name.startsWith("above-workspace-"));
+  for (const link of links.map((name) => join(workspace.outputBase, name))) {
+    renameSync(link, `${link}.aside`);
+    onTestFinished(() => renameSync(`${link}.aside`, link));
+  }
   await succeeds(workspace.bazel("fetch", ...bare, "--force", "--repo=@sources"));
   await succeeds(workspace.bazel("build", ...bare, "//..."));
   expect((await succeeds(workspace.bazel("query", ...bare, "tests(//...)"))).stdout).toContain(":examples_simple");

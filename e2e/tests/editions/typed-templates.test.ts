@@ -13,6 +13,7 @@ import { loadsOf, programOf, sourcesOf } from "../../../generator/render/typed/s
 import { findWrongReads } from "../../../generator/starlark/wrong-reads.js";
 import { declaredDefinitions } from "../../harness/declared-definitions.js";
 import { emptyFolder, writeFiles } from "../../harness/files.js";
+import { isDebiansBazel } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -69,8 +70,8 @@ describe("the rulesets that come with Bazel", () => {
   it("raise no alarm", () => {
     const { files, definitions, ...alarms } = survey();
     expect(alarms).toEqual({ unparsed: [], names: [], loads: [], parameters: [], reads: [] });
-    expect(files).toBeGreaterThan(toolbox.debianPrefix ? 300 : 20);
-    expect(definitions).toBeGreaterThan(toolbox.debianPrefix ? 50 : 5);
+    expect(files).toBeGreaterThan(isDebiansBazel(toolbox) ? 300 : 20);
+    expect(definitions).toBeGreaterThan(isDebiansBazel(toolbox) ? 50 : 5);
   });
 
   it.each([

@@ -67,7 +67,7 @@ beforeAll(async () => {
   writeFileSync(onDisk, served["/data-1.0.tar.gz"]);
   const online = new Workspace(toolbox, "lockfile-writer");
   const lock = async (module, ...flags) => {
-    await succeeds(online.reset(project(module)).bazel("query", "@lib//:f", ...flags));
+    await succeeds(online.reset(project(module)).bazel("build", "@lib//:f", ...flags));
     return { "MODULE.bazel.lock": online.read("MODULE.bazel.lock") };
   };
   const locked = await lock(MODULE);

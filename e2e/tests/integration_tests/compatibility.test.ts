@@ -8,6 +8,8 @@ import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
+/** Bazel 9 no longer gives a test this function. */
+const IMPLICIT_RLOCATION = Number.parseInt(toolbox.version, 10) < 9;
 
 describe("the run-time contract", () => {
   let outcome;
@@ -98,7 +100,7 @@ describe("the run-time contract", () => {
         "variables.sh": script(`
           echo "[$*] [$ROOTPATH] [$LOCATION] [$ENV_VARS_TO_ABSOLUTIFY] [$INHERITED] [$BIT_BAZEL_VERSION $BIT_BAZEL_BIN_ID]"
           canonical=$(grep '^,${MODULE},' "$TEST_SRCDIR/_repo_mapping" | cut -d, -f3)
-          scratch=$("$(rlocation "$canonical/tools/create_scratch_dir.sh")" --workspace "$BIT_WORKSPACE_DIR")
+          scratch=$("$TEST_SRCDIR/$canonical/tools/create_scratch_dir.sh" --workspace "$BIT_WORKSPACE_DIR")
           [[ $scratch == "$BIT_WORKSPACE_DIR.scratch" && -f $scratch/BUILD.bazel ]]
         `),
         "located.sh": script('[[ $TOOL == /*/tool && -x $TOOL && -f $RULES ]]\ncat "$DATA"\n'),
@@ -128,7 +130,7 @@ describe("the run-time contract", () => {
         "namesake/child/bazel-notes.md": "",
         "library.sh": "greet() { echo from the library; }\n",
         "script.sh": script(`
-          source "$(rlocation _main/library.sh)"
+          source "${IMPLICIT_RLOCATION ? "$(rlocation _main/library.sh)" : "$TEST_SRCDIR/_main/library.sh"}"
           greet
           [[ $PWD == "$BIT_WORKSPACE_DIR" ]]
           rm -rf ./*

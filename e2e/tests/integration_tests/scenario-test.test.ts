@@ -33,6 +33,7 @@ script_test(name = "failing_test", code = "false")
 genrule(name = "stamped", outs = ["time.out"], cmd = "date +%s >$@")
 genrule(name = "placed", outs = ["place.out"], cmd = "(printf '\\\\0'; pwd) >$@")
 `;
+const SHOWN_ARGUMENTS = Number.parseInt(toolbox.version, 10) < 9 ? "an argument" : "<args omitted>";
 const EDIT = 'step.bazel("build //:top"), step.replace("in.txt", "old", "new")';
 
 /** Each case's steps, and for one that must fail, what it must say. */
@@ -66,7 +67,7 @@ const CASES = {
   ],
   never_needed: ['step.bazel("build //:no_files", up_to_date = ["//:unused"])', "needed none of its outputs"],
   other_commands: [
-    'step.write(".bazelrc", "test:ci --test_output=all"), step.bazel("build //:program //:passing_test //:é", rebuilds = ["//:é"]), step.bazel("build //:é", up_to_date = ["//:é"]), step.bazel("run //:program an argument", up_to_date = ["//:program"], stderr_contains = ["Running command line: bazel-bin/program an argument\\n"]), step.bazel("test --config ci //:passing_test //:program", up_to_date = ["//:program"])',
+    `step.write(".bazelrc", "test:ci --test_output=all"), step.bazel("build //:program //:passing_test //:é", rebuilds = ["//:é"]), step.bazel("build //:é", up_to_date = ["//:é"]), step.bazel("run //:program an argument", up_to_date = ["//:program"], stderr_contains = ["Running command line: bazel-bin/program ${SHOWN_ARGUMENTS}\\n"]), step.bazel("test --config ci //:passing_test //:program", up_to_date = ["//:program"])`,
   ],
   equals_sign: ['step.bazel("run //:q=1", exit_code = 5)'],
   fails: [

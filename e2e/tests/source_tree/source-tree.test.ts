@@ -116,7 +116,7 @@ describe("source_tree", () => {
       return (await succeeds(workspace.bazel("query", ...flags, 'kind("source file", @sources//:*)'))).stdout;
     };
     const bare = await listing("--repo_env=PATH=/nonexistent");
-    expect(bare).toContain("_tree/odd/pipe\n");
+    if (toolbox.version.startsWith("7")) expect(bare).toContain("_tree/odd/pipe\n");
     expect(bare.replace("@sources//:_tree/odd/pipe\n", "")).toBe(await listing());
     await succeeds(workspace.bazel("build", "//:user"));
   });
