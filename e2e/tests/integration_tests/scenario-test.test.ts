@@ -33,7 +33,7 @@ script_test(name = "failing_test", code = "false")
 genrule(name = "stamped", outs = ["time.out"], cmd = "date +%s >$@")
 genrule(name = "placed", outs = ["place.out"], cmd = "(printf '\\\\0'; pwd) >$@")
 `;
-const SHOWN_ARGUMENTS = Number.parseInt(toolbox.version, 10) < 9 ? "an argument" : "<args omitted>";
+const SHOWN_ARGUMENTS = toolbox.version.startsWith("7") ? "an argument" : "<args omitted>";
 const EDIT = 'step.bazel("build //:top"), step.replace("in.txt", "old", "new")';
 
 /** Each case's steps, and for one that must fail, what it must say. */
