@@ -32,7 +32,7 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
     outer(toolbox, {
       "MODULE.bazel": moduleFile(
         toolbox,
-        `bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel)}, prewarm = True)\n`,
+        `bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel.path)}, prewarm = True)\n`,
       ),
       "BUILD.bazel": `
         load("${PACKAGE}:defs.bzl", "bazel_integration_suite", "bazel_integration_test", "default_test_runner")
@@ -44,7 +44,7 @@ async function declareBothSides(workspace: Workspace): Promise<void> {
         [bazel_integration_test(name = v, bazel_version = v, test_runner = ":runner", workspace_path = "w0") for v in ["new", "prewarmed"]]
         bazel_integration_suite(name = "six", bazel_version = "new", test_runner = ":runner", workspace_paths = SIX)
       `,
-      "plain.sh": `#!/bin/sh\ncd "$1" && ${toolbox.bazel} info && ${toolbox.bazel} test //...\n`,
+      "plain.sh": `#!/bin/sh\ncd "$1" && ${toolbox.bazel.path} info && ${toolbox.bazel.path} test //...\n`,
       ...Object.assign({}, ...SIX.map(oneTest)),
     }),
   );
@@ -95,15 +95,15 @@ export async function largeChild(workspace: Workspace): Promise<void> {
   printTable("Tuning on a child with 5,000 targets", ["`tune = False`", "Tuned", "Speed-up"], [row]);
 }
 
-/** Extracting the official 2.1.0 once, against extracting it in the test. */
+/** Extracting Bazel once, against extracting it in the test. */
 export async function extraction(workspace: Workspace): Promise<void> {
   const build = buildFile(
-    'commands("shared", ["info release"])\ncommands("own", ["info release"], bazel_binary = "old_bazel")',
+    'commands("shared", ["info release"])\ncommands("own", ["info release"], bazel_binary = "own_bazel")',
   );
   workspace.reset(
     outer(workspace.toolbox, {
       "BUILD.bazel": build,
-      old_bazel: { link: workspace.toolbox.oldBazel },
+      own_bazel: { link: workspace.toolbox.bazel.path },
       ...child("child"),
     }),
   );
@@ -114,7 +114,7 @@ export async function extraction(workspace: Workspace): Promise<void> {
     shared: () => testOnce(workspace, "//:shared"),
   });
   printTable(
-    "Extracting Bazel 2.1.0",
+    "Extracting Bazel",
     ["In each test", "Once", "One-off cost"],
     [[own, shared, fetching].map((side) => seconds(side.seconds))],
   );

@@ -4,8 +4,8 @@ import { join } from "node:path";
 import { below, emptyFolder, type Files, writeFiles } from "../harness/files.js";
 import { buildFile, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
 import { run, succeeds } from "../harness/process.js";
-import { Workspace } from "../harness/workspace.js";
-import { alternate, manyFiles, printTable, seconds, sized, times } from "./measure.js";
+import type { Workspace } from "../harness/workspace.js";
+import { alternate, benchWorkspace, manyFiles, printTable, seconds, sized, times } from "./measure.js";
 
 export async function staging(workspace: Workspace): Promise<void> {
   const rows = [];
@@ -114,7 +114,7 @@ export async function patchedRepository(workspace: Workspace): Promise<void> {
   }
 
   // A server each, since the copy's 50,000 watched files would slow every command of ours too.
-  const second = new Workspace(workspace.toolbox, "copied", []);
+  const second = benchWorkspace(workspace.toolbox, "copied");
   const linking = await prepare(workspace, "ours");
   const copying = await prepare(second, "copied");
   const rows = [];

@@ -1,11 +1,12 @@
 /** `npm run bench [-- NAME...]` prints Markdown tables. It judges nothing, so no noisy minute can fail a build. */
+
 import { availableParallelism, totalmem } from "node:os";
 import { closeToolbox, openToolbox } from "../harness/toolbox.js";
-import { Workspace } from "../harness/workspace.js";
 import { extraction, largeChild, trivialSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
 import { javaMethods } from "./java-methods.js";
 import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
+import { benchWorkspace } from "./measure.js";
 import { exampleAnalysis, scenarioSpeed } from "./one-call.js";
 import { realRulesetSpeed, toolchainSpeed } from "./real-ruleset.js";
 import { recordedDownloads } from "./recorded.js";
@@ -35,16 +36,15 @@ if (unknown) {
   process.exit(2);
 }
 
-const toolbox = openToolbox();
+const toolbox = await openToolbox();
 console.log(
-  `Bazel ${toolbox.version} on ${process.platform}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB.`,
+  `Bazel ${toolbox.bazel.version} on ${process.platform}, ${availableParallelism()} cores, ${Math.round(totalmem() / 2 ** 30)} GiB.`,
 );
 process.once("exit", () => closeToolbox(toolbox));
 process.once("SIGINT", () => process.exit(130));
 for (const name of names) {
   console.error(name);
-  // The outer server runs with Bazel's own settings, as a user's does.
-  const workspace = new Workspace(toolbox, name, []);
+  const workspace = benchWorkspace(toolbox, name, name === "java" ? toolbox.languageBazel : toolbox.bazel);
   await BENCHMARKS.get(name)?.(workspace);
   if (workspace.hasStarted) await workspace.bazel("shutdown");
 }

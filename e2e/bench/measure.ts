@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { markdownTable } from "../../generator/render/quote.js";
 import { type Result, succeeds } from "../harness/process.js";
-import type { Workspace } from "../harness/workspace.js";
+import type { Toolbox } from "../harness/toolbox.js";
+import { Workspace } from "../harness/workspace.js";
 
 /** With `BENCH_SMALLEST`, each benchmark only shows that it still runs. */
 export const sized = <Size>(full: Size, smallest: Size): Size => (process.env.BENCH_SMALLEST ? smallest : full);
@@ -61,6 +62,11 @@ export async function withServerMemory(mark: string, command: Promise<Result>): 
   }, 100);
   const { seconds } = await succeeds(command).finally(() => clearInterval(timer));
   return { seconds, megabytes };
+}
+
+/** The outer server runs with Bazel's own settings, as a user's does. */
+export function benchWorkspace(toolbox: Toolbox, name: string, outer = toolbox.bazel): Workspace {
+  return new Workspace(toolbox, { name, outer, startupOptions: [] });
 }
 
 export function testOnce(workspace: Workspace, ...args: string[]): Promise<Sample> {

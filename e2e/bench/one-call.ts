@@ -1,8 +1,10 @@
 /** The macros that declare many tests, or many cases, in one call. */
+
 import { starlark } from "../../generator/render/quote.js";
 import { below } from "../harness/files.js";
-import { buildFile, CHILD_RULES, child, quickBazel, withSourceTree } from "../harness/fixtures.js";
+import { buildFile, CHILD_RULES, child, withSourceTree } from "../harness/fixtures.js";
 import { succeeds } from "../harness/process.js";
+import { standInFor } from "../harness/stand-ins.js";
 import { serveRegistry } from "../harness/web-registry.js";
 import type { Workspace } from "../harness/workspace.js";
 import { alternate, COMPARISON, compare, manyFiles, printTable, seconds, sized, testOnce, times } from "./measure.js";
@@ -33,7 +35,7 @@ export async function scenarioSpeed(workspace: Workspace): Promise<void> {
         test_suite(name = "plain", tests = ["plain%d" % i for i in range(${count})])
         bazel_scenario_test(name = "cases", bazel_version = "new", source_tree = "@sources", files = ${starlark(rc)}, cases = {${cases.join(", ")}})
       `),
-      "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/w"$1" && ${toolbox.bazel} build //:t\n[ $? = $(($1 % 2)) ]\n`,
+      "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/w"$1" && ${toolbox.bazel.path} build //:t\n[ $? = $(($1 % 2)) ]\n`,
       ...below("project", { "MODULE.bazel": 'module(name = "my_rules")', BUILD: "", "defs.bzl": CHILD_RULES }),
       ...Object.assign(
         {},
@@ -75,7 +77,7 @@ test_suite(name = "all_tests")\n`,
     withSourceTree(
       workspace.toolbox,
       {
-        stand_in: quickBazel("7.7.1"),
+        stand_in: standInFor(workspace.toolbox.bazel.version),
         ...Object.fromEntries(packages),
         ...below("project", { "MODULE.bazel": "", ...manyFiles(500) }),
         ...Object.assign({}, ...examples),

@@ -9,8 +9,17 @@ import { buildFile, child, outer, withSourceTree } from "../harness/fixtures.js"
 import { succeeds } from "../harness/process.js";
 import { EXAMPLES, realRuleset, sdkArchive } from "../harness/real-ruleset.js";
 import { serveRegistry } from "../harness/web-registry.js";
-import { Workspace } from "../harness/workspace.js";
-import { alternate, COMPARISON, compare, printTable, sized, testOnce, withServerMemory } from "./measure.js";
+import type { Workspace } from "../harness/workspace.js";
+import {
+  alternate,
+  benchWorkspace,
+  COMPARISON,
+  compare,
+  printTable,
+  sized,
+  testOnce,
+  withServerMemory,
+} from "./measure.js";
 
 const COMMON = 'bazel_version = "new", source_tree = "@sources", test_runner = ":runner"';
 
@@ -27,7 +36,7 @@ function declare(workspace: Workspace, project: ReturnType<typeof realRuleset>):
       [bazel_integration_test(name = name, workspace_path = "examples/one", ${COMMON}) for name in ["one", "incremental"]]
       bazel_integration_suite(name = "suite", workspace_paths = ["examples/" + e for e in EXAMPLES], ${COMMON})
     `),
-      "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/examples/"$1" && ${toolbox.bazel} test //...\n`,
+      "plain.sh": `#!/bin/sh\ncd ../*sources/_tree/examples/"$1" && ${toolbox.bazel.path} test //...\n`,
       ...below("project", project),
     }),
   );
@@ -42,7 +51,7 @@ export async function realRulesetSpeed(workspace: Workspace): Promise<void> {
     sized(9, 0),
     server.bazelrc,
   );
-  const bare = new Workspace(workspace.toolbox, "bare", []).reset(project);
+  const bare = benchWorkspace(workspace.toolbox, "bare").reset(project);
   await succeeds(bare.start(["test", "//..."], { cwd: bare.path("examples/one") }).result);
   // The examples have the same modules, so one lockfile fits them all.
   for (const name of process.env.BENCH_LOCKFILE ? EXAMPLES : []) {
@@ -52,7 +61,7 @@ export async function realRulesetSpeed(workspace: Workspace): Promise<void> {
   const shared = emptyFolder(join(workspace.toolbox.scratch, "shared-cache"));
   const sharing = [`--test_env=BIT_SHARED_CACHE=${shared}`, `--sandbox_writable_path=${shared}`];
   // A change of --test_env has the outer server analyse again, so the side that needs it has a server of its own.
-  const sharer = new Workspace(workspace.toolbox, "sharer", []);
+  const sharer = benchWorkspace(workspace.toolbox, "sharer");
   declare(sharer, project);
 
   let edits = 0;

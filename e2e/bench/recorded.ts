@@ -1,6 +1,6 @@
 /** What a recording's size costs: the outer Bazel's fetch, and the start of a test. */
 import { sha256 } from "../harness/files.js";
-import { buildFile, child, moduleFile, outer, quickBazel, useRepoRule } from "../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
 import { serve } from "../harness/http-server.js";
 import { succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
@@ -18,7 +18,7 @@ function recording(host: string, size: number): string {
   return JSON.stringify({
     formatVersion: 1,
     downloads: paths((n) => `/a${n}.tar.gz`).map((path) => ({ urls: [host + path], sha256: sha256(content(path)) })),
-    lockFileVersions: { "7.7.1": 13 },
+    lockFileVersions: { "9.0.0": 26 },
     registryFiles: Object.fromEntries(
       paths((n) => `/modules/m${n}/1.0/MODULE.bazel`).map((path) => [host + path, sha256(content(path))]),
     ),
@@ -29,12 +29,11 @@ export async function recordedDownloads(workspace: Workspace): Promise<void> {
   const server = await serve((path) => new Promise((answer) => setTimeout(answer, LATENCY, content(path))));
   const repositories = SIZES.map((n) => `integration_testing_archives(name = "r${n}", recorded = "//:r${n}.json")\n`);
   // The child is a stand-in that ends at once, so that its own start does not drown the difference.
-  const tests = SIZES.map((n) => `commands("t${n}", ["build //..."], bazel_binary = "quick", cache = "@r${n}")`);
+  const tests = SIZES.map((n) => `commands("t${n}", ["build //..."], bazel_version = "quick", cache = "@r${n}")`);
   workspace.reset(
     outer(workspace.toolbox, {
       "MODULE.bazel": moduleFile(workspace.toolbox, useRepoRule("integration_testing_archives"), ...repositories),
       "BUILD.bazel": buildFile(tests.join("\n")),
-      quick: quickBazel("7.7.1"),
       ...child("child"),
       ...Object.fromEntries(SIZES.map((n) => [`r${n}.json`, recording(server.url, n)])),
     }),

@@ -1,28 +1,14 @@
 /** Pieces that many outer and child workspaces share. */
-import { shell, starlark } from "../../generator/render/quote.js";
+import { starlark } from "../../generator/render/quote.js";
+import type { Bazel } from "./bazels.js";
 import { below, dedent, type Files } from "./files.js";
 import type { Toolbox } from "./toolbox.js";
 
 export const MODULE = "rules_bazel_integration_test";
 export const PACKAGE = `@${MODULE}//bazel_integration_test`;
 
-/** These bring Bazel 7 close to Bazel 9. Later versions have them, or no longer know them. */
-export function bazel9Flags({ version }: Toolbox): string[] {
-  if (!version.startsWith("7")) return [];
-  return [
-    "--noenable_workspace",
-    "--incompatible_use_plus_in_repo_names",
-    "--incompatible_disallow_empty_glob",
-    "--incompatible_disable_native_repo_rules",
-    "--incompatible_no_implicit_watch_label",
-    "--nolegacy_external_runfiles",
-    "--incompatible_strict_action_env",
-  ];
-}
-
 export const DEPEND_ON_SHELL = 'bazel_dep(name = "rules_shell", version = "0.4.0")\n';
 export const LOAD_SH_TEST = 'load("@rules_shell//shell:sh_test.bzl", "sh_test")';
-export const DEPEND_ON_CC = 'bazel_dep(name = "rules_cc", version = "0.0.11")\n';
 
 export function dependOnRuleset({ ruleset }: Toolbox): string {
   return dedent(`
@@ -38,10 +24,19 @@ export function useRepoRule(name: string): string {
 
 export const USE_EXTENSION = `bazel_binaries = use_extension("@${MODULE}//:extensions.bzl", "bazel_binaries")\n`;
 
-/** Declares "new", the outer Bazel, and "old", 2.1.0, which starts several times faster and serves where either would. */
+export function declareBazel(name: string, { path }: Pick<Bazel, "path">): string {
+  return `bazel_binaries.local(name = "${name}", path = ${starlark(path)})\n`;
+}
+
+/**
+ * Declares four children. "new" is the toolbox's Bazel, and "unwarmed" is the same without `prewarm`, for a ruleset that
+ * only one test uses. "quick" is a stand-in for it. "old" is 2.1.0.
+ */
 export function moduleFile(toolbox: Toolbox, ...more: string[]): string {
   const binaries = dedent(`
-    bazel_binaries.local(name = "new", path = ${starlark(toolbox.bazel)})
+    bazel_binaries.local(name = "new", path = ${starlark(toolbox.bazel.path)}, prewarm = ${starlark(toolbox.prewarms)})
+    bazel_binaries.local(name = "unwarmed", path = ${starlark(toolbox.bazel.path)})
+    bazel_binaries.local(name = "quick", path = ${starlark(`${toolbox.scratch}/stand-in`)})
     bazel_binaries.local(name = "old", path = ${starlark(toolbox.oldBazel)})
     use_repo(bazel_binaries, "bazel_binaries")
   `);
@@ -63,7 +58,7 @@ const CHECKS = `
   load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
 
   def _test(name, **kwargs):
-      defaults = {"tags": []} | ({} if "bazel_binary" in kwargs else {"bazel_version": "old"})
+      defaults = {"tags": []} | ({} if "bazel_binary" in kwargs else {"bazel_version": "new"})
       if "workspace_path" not in kwargs:
           defaults["workspace_path"] = "child"
       bazel_integration_test(name = name, test_runner = name + "_runner", **(defaults | kwargs))
@@ -100,7 +95,7 @@ export const CHILD_RULES = `
   script_test = rule(_script_impl, attrs = _ATTRS, test = True)
 `;
 
-/** A workspace that both Bazels can build. */
+/** A workspace that every Bazel can build. */
 export function child(folder: string, targets = 'text(name = "hello", content = "hello")', more: Files = {}): Files {
   const build = `load(":rules.bzl", "script", "script_test", "text")\n${dedent(targets)}\n`;
   return below(folder, { "MODULE.bazel": "", WORKSPACE: "", "rules.bzl": CHILD_RULES, "BUILD.bazel": build, ...more });
@@ -134,50 +129,14 @@ export function withSourceTree(toolbox: Toolbox, files: Files, ...moreModuleLine
   };
 }
 
-/**
- * The outer Bazel under another version, which keeps its arguments in `commands` in the test's folder. `before` is Bash
- * that may change the array `kept`, or end the script.
- */
-export function posingAs({ bazel }: Toolbox, version: string, before = ""): string {
-  return dedent(`
-    #!/usr/bin/env bash
-    if [[ $1 == --version ]]; then echo "bazel ${version}"; exit; fi
-    if [[ $BIT_STAGING_DIR ]]; then echo "$*" >>"$BIT_STAGING_DIR/commands"; fi
-    kept=()
-    for argument in "$@"; do
-      case $argument in
-        --repo_contents_cache=*) echo "posing Bazel dropped $argument" >&2 ;;
-        *) kept+=("$argument") ;;
-      esac
-    done
-    ${before}
-    exec ${shell(bazel)} "\${kept[@]}"
-  `);
-}
-
 /** A runner that stops at its first failing line, and shows which that was. */
 export function script(body: string): string {
   return `#!/usr/bin/env bash\nset -euo pipefail\ntrap 'echo "failed at line $LINENO: $BASH_COMMAND"' ERR\n${dedent(body)}`;
 }
 
-/** The others unpack themselves, and bring few rulesets. */
-export function isDebiansBazel({ debianPrefix, version }: Toolbox): boolean {
-  return debianPrefix !== undefined && version.startsWith("7");
-}
-
-/** With another Bazel than Debian's, a child needs the network for Bazel's own modules. */
-export function offlineTags({ debianPrefix }: Toolbox): string {
-  return debianPrefix ? '["block-network"]' : "[]";
-}
-
-/** Serves the outer Bazel as each of `versions`, in the layout of `BAZELISK_BASE_URL`. */
-export function mirrorFiles({ bazel }: Toolbox, ...versions: string[]): Files {
-  return Object.fromEntries(versions.map((version) => [`${version}/bazel-${version}-${PLATFORM}`, { link: bazel }]));
+/** Serves a Bazel as each of `versions`, in the layout of `BAZELISK_BASE_URL`. */
+export function mirrorFiles({ path }: Bazel, ...versions: string[]): Files {
+  return Object.fromEntries(versions.map((version) => [`${version}/bazel-${version}-${PLATFORM}`, { link: path }]));
 }
 
 export const PLATFORM = `${process.platform}-${process.arch === "x64" ? "x86_64" : process.arch}`;
-
-/** A stand-in that reports `version`, prints its arguments, and fails in a workspace that has a file named `broken`. */
-export function quickBazel(version: string): string {
-  return `#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel ${version}"; else echo "got: $*"; [ ! -e broken ]; fi\n`;
-}

@@ -7,12 +7,18 @@ declare module "vitest" {
   }
 }
 
-export default function setup(project: TestProject) {
-  const toolboxes = Array.from({ length: project.config.maxWorkers }, () => {
-    const toolbox = openToolbox({ startsQuickly: true });
-    // Unlike a teardown, this also runs after Ctrl-C.
-    process.once("exit", () => (process.env.E2E_KEEP ? console.log(`Kept ${toolbox.scratch}`) : closeToolbox(toolbox)));
-    return toolbox;
-  });
-  project.provide("toolboxes", toolboxes);
+export default async function setup(project: TestProject) {
+  const toolboxes = await Promise.all(
+    Array.from({ length: project.config.maxWorkers }, () => openToolbox({ prewarms: true })),
+  );
+  const close = () => {
+    for (const toolbox of toolboxes.splice(0)) {
+      if (process.env.E2E_KEEP) console.log(`Kept ${toolbox.scratch}`);
+      else closeToolbox(toolbox);
+    }
+  };
+  // Unlike the teardown, this also runs after Ctrl-C.
+  process.once("exit", close);
+  project.provide("toolboxes", [...toolboxes]);
+  return close;
 }

@@ -23,7 +23,7 @@ export async function serve(
     else
       response.writeHead(body === undefined ? 404 : 200, { "content-length": Buffer.byteLength(body ?? "") }).end(body);
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
+  await once(server.listen(0, "127.0.0.1").unref(), "listening");
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     requests,

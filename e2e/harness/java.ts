@@ -13,8 +13,10 @@ export const JUNIT = "@maven//:junit_junit";
 export const DEPEND_ON_JUNIT = `bazel_dep(name = "maven")\nlocal_path_override(module_name = "maven", path = "maven")\n`;
 
 /** With these, Java builds and runs on the machine's own JDK. */
-export function javaFlags({ debianPrefix }: Toolbox): string[] {
-  return debianPrefix ? ["--config=java"] : ["--java_runtime_version=local_jdk", "--java_language_version=11"];
+export function javaFlags({ languageBazel }: Toolbox): string[] {
+  return languageBazel.origin === "debian"
+    ? ["--config=java"]
+    : ["--java_runtime_version=local_jdk", "--java_language_version=11"];
 }
 
 /** A module that has JUnit under the label that rules_jvm_external would give it. */

@@ -2,7 +2,7 @@
 import { starlark } from "../../generator/render/quote.js";
 import { tarGz } from "./archives.js";
 import { below, type Files, sha256 } from "./files.js";
-import { DEPEND_ON_CC, DEPEND_ON_SHELL, LOAD_SH_TEST } from "./fixtures.js";
+import { DEPEND_ON_SHELL, LOAD_SH_TEST } from "./fixtures.js";
 
 export interface Sdk {
   url: string;
@@ -62,7 +62,12 @@ function tool(regexFiles: number): Files {
     `${header}bool part${n}(const std::string& s) { return ${search(n)}; }\n`,
   ]);
   return {
-    "BUILD.bazel": `load("@rules_cc//cc:defs.bzl", "cc_binary")\ncc_binary(name = "tool", srcs = glob(["*.cc"]), visibility = ["//visibility:public"])\n`,
+    // No package has a rules_cc for every Bazel, so genrules run the same actions.
+    "BUILD.bazel": `
+      SOURCES = glob(["*.cc"])
+      [genrule(name = "compile_" + name, srcs = [name], outs = [name + ".o"], cmd = "c++ -std=c++17 -c $< -o $@") for name in SOURCES]
+      genrule(name = "tool", srcs = [name + ".o" for name in SOURCES], outs = ["report"], cmd = "c++ $(SRCS) -o $@", executable = True, visibility = ["//visibility:public"])
+    `,
     "main.cc": `#include <fstream>\n${header}${numbers.map((n) => `bool part${n}(const std::string&);\n`).join("")}
 int main(int, char** argv) {
   std::string line;
@@ -94,7 +99,7 @@ export const EXAMPLES = ["one", "two", "three", "four"];
 /** The tool has `regexFiles` sources that use `<regex>`, which is slow to compile. Each example gets `bazelrc`. */
 export function realRuleset(sdk: Sdk, regexFiles: number, bazelrc: string): Files {
   return {
-    "MODULE.bazel": `module(name = "rules_report")\n${DEPEND_ON_CC}use_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n`,
+    "MODULE.bazel": `module(name = "rules_report")\nuse_repo(use_extension("//:extensions.bzl", "sdk"), "sdk")\n`,
     "BUILD.bazel": "",
     ".bazelignore": "examples\n",
     "defs.bzl": RULE,

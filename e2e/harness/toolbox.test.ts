@@ -5,10 +5,10 @@ import { project } from "../../generator/testing/project.js";
 import { run } from "./process.js";
 import { openToolbox } from "./toolbox.js";
 
-it("fails when the Bazel is missing", () => {
+it("fails when the Bazel is missing", async () => {
   vi.stubEnv("E2E_BAZEL", "/no/such/bazel");
   onTestFinished(() => vi.unstubAllEnvs());
-  expect(openToolbox).toThrow("/no/such/bazel");
+  await expect(openToolbox()).rejects.toThrow("/no/such/bazel");
 });
 
 if (process.platform === "linux") {

@@ -1,86 +1,66 @@
-/** Finds or installs the real Bazels. A Bazel that cannot be had is an error, never a reason to skip. */
-import { execFileSync, spawnSync } from "node:child_process";
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
-import { createRequire } from "node:module";
-import { homedir } from "node:os";
-import { dirname, join, resolve } from "node:path";
-import { shell } from "../../generator/render/quote.js";
-import { CHECKOUT, remove, writeFiles } from "./files.js";
+/** What a test or a benchmark works with: a folder, the ruleset, the Bazels and their registry. */
 
-export interface Toolbox {
-  /** This run's own folder. It is not under /tmp, which the sandbox hides from a nested Bazel. */
-  scratch: string;
+import { execFileSync, spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import {
+  type Bazel,
+  CACHE,
+  DEBIAN_VERSION,
+  findBazel,
+  findDebianPrefix,
+  findDefaultBazel,
+  type Sources,
+} from "./bazels.js";
+import { CHECKOUT, remove, writeFiles } from "./files.js";
+import type { LoopbackServer } from "./http-server.js";
+import { serveModules } from "./module-registry.js";
+import { standInFor } from "./stand-ins.js";
+
+export interface Toolbox extends Sources {
   /** A copy of `rules_out`. */
   ruleset: string;
-  bazel: string;
-  version: string;
+  /** The outer Bazel, and the child that is declared as "new". */
+  bazel: Bazel;
+  /** The outer Bazel of a workspace that builds C++, Java or Python. */
+  languageBazel: Bazel;
   /** The official 2.1.0 binary. */
   oldBazel: string;
-  /** Where the remote executor is, if this is Debian's Bazel. That one also needs no network for its own modules. */
-  debianPrefix?: string;
+  /** Whether "new" is declared with `prewarm`, which shortens the tests and would distort a benchmark. */
+  prewarms: boolean;
 }
 
-const require = createRequire(import.meta.url);
-const CACHE = join(process.env.XDG_CACHE_HOME || join(homedir(), ".cache"), "bazel-rulegen");
+const registries = new Map<string, LoopbackServer>();
 
-/** With `startsQuickly`, Debian's Bazel has a class-data archive, which would distort a benchmark. */
-export function openToolbox({ startsQuickly = false } = {}): Toolbox {
+/** This process serves the toolbox's registry until `closeToolbox`. */
+export async function openToolbox({ prewarms = false } = {}): Promise<Toolbox> {
   if (CACHE.startsWith("/tmp/")) throw new Error(`${CACHE} is under /tmp. Set XDG_CACHE_HOME to another folder.`);
   mkdirSync(CACHE, { recursive: true });
   const scratch = realpathSync(mkdtempSync(join(CACHE, "run-")));
   try {
-    const { bazel, debianPrefix } = findBazel(scratch, startsQuickly);
-    const version = /^bazel (\S+)/m.exec(execFileSync(bazel, ["--version"], { encoding: "utf8" }))?.[1];
-    if (!version) throw new Error(`${bazel} does not answer --version as Bazel does`);
+    // A Bazel that the user names brings its own set-up.
+    const debianPrefix = process.env.E2E_BAZEL ? undefined : findDebianPrefix();
+    if (debianPrefix) registries.set(scratch, await serveModules(debianPrefix));
+    const sources = { scratch, debianPrefix, modulesUrl: registries.get(scratch)?.url };
+    const bazel = await findDefaultBazel(sources);
+    const languageBazel = bazel.hasLanguageRules ? bazel : await findBazel(sources, DEBIAN_VERSION);
 
-    const system = dirname(require.resolve(`@bazel/bazel-${process.platform}_x64/package.json`));
-    const toolbox = {
-      scratch,
-      bazel,
-      version,
-      debianPrefix,
-      ruleset: join(scratch, "ruleset"),
-      oldBazel: join(scratch, "bazel-2.1.0"),
-    };
-    cpSync(join(system, `bazel-2.1.0-${process.platform}-x86_64`), toolbox.oldBazel);
-    cpSync(join(CHECKOUT, "rules_out"), toolbox.ruleset, { recursive: true });
-    return toolbox;
+    const [ruleset, oldBazel] = [join(scratch, "ruleset"), join(scratch, "bazel-2.1.0")];
+    const system = dirname(createRequire(import.meta.url).resolve(`@bazel/bazel-${process.platform}_x64/package.json`));
+    cpSync(join(system, `bazel-2.1.0-${process.platform}-x86_64`), oldBazel);
+    cpSync(join(CHECKOUT, "rules_out"), ruleset, { recursive: true });
+    writeFiles(scratch, { "stand-in": standInFor(bazel.version) });
+    return { ...sources, bazel, languageBazel, ruleset, oldBazel, prewarms };
   } catch (error) {
-    remove(scratch);
+    closeToolbox({ scratch });
     throw error;
   }
 }
 
-function findBazel(scratch: string, startsQuickly: boolean): { bazel: string; debianPrefix?: string } {
-  if (process.env.E2E_BAZEL) {
-    const bazel = resolve(process.env.E2E_BAZEL);
-    const prefix = dirname(dirname(bazel));
-    return { bazel, debianPrefix: existsSync(join(prefix, "bin/buildbox-casd")) ? prefix : undefined };
-  }
-  if (
-    process.arch === "x64" &&
-    existsSync("/etc/os-release") &&
-    /^ID=debian$/m.test(readFileSync("/etc/os-release", "utf8"))
-  ) {
-    const debianPrefix = join(CACHE, "debian-bazel-3");
-    execFileSync(join(CHECKOUT, "e2e/harness/unpack-debian-bazel.sh"), [debianPrefix], { stdio: "inherit" });
-    return { bazel: join(debianPrefix, startsQuickly ? "bin/quick-bazel" : "bin/bazel"), debianPrefix };
-  }
-
-  // A child gets little of the environment, so the choice of version is written into a script.
-  const bazelisk = join(scratch, "bazelisk");
-  const architecture = process.arch === "x64" ? "amd64" : process.arch;
-  cpSync(require.resolve(`@bazel/bazelisk/bazelisk-${process.platform}_${architecture}`), bazelisk);
-  const version = process.env.USE_BAZEL_VERSION || readFileSync(join(CHECKOUT, ".bazelversion"), "utf8").trim();
-  const settings = `USE_BAZEL_VERSION=${shell(version)} BAZELISK_HOME=${shell(join(CACHE, "bazelisk"))} BAZELISK_SKIP_WRAPPER=1`;
-  writeFiles(scratch, {
-    bazel: `#!/bin/sh\nunset BAZELISK_BASE_URL BAZELISK_FORMAT_URL\n${settings} exec ${shell(bazelisk)} "$@"\n`,
-  });
-  return { bazel: join(scratch, "bazel") };
-}
-
 /** Shuts down every server that keeps its files in the scratch folder, and deletes the folder. */
-export function closeToolbox({ scratch }: Toolbox): void {
+export function closeToolbox({ scratch }: Sources): void {
+  void registries.get(scratch)?.close();
   // `find` fails if a running server deletes a folder under it, and still lists the rest.
   const found = spawnSync("find", [scratch, "-maxdepth", "8", "-name", "server.pid.txt"], { encoding: "utf8" });
   for (const file of found.stdout.split("\n").filter(Boolean)) {

@@ -3,7 +3,8 @@
 #
 #   unpack-debian-bazel.sh PREFIX
 #
-# Writes only in PREFIX: bin/bazel, bin/quick-bazel, bin/buildbox-* (a remote executor), and a file:// registry of the standard modules.
+# Writes only in PREFIX: bin/bazel, bin/buildbox-* (a remote executor), a file:// registry of the standard modules, and
+# new-tools, which has Bash 5.3 and the coreutils in Rust that the newest Ubuntu has in place of GNU's.
 # The packages come from the mirror that apt already uses.
 set -euo pipefail
 
@@ -12,9 +13,6 @@ prefix=$(realpath -m "${1:?usage: unpack-debian-bazel.sh PREFIX}")
 root=$prefix/root
 libraries=$root/usr/lib/x86_64-linux-gnu
 install_base=$root/usr/share/bazel
-
-# shellcheck source=e2e/harness/registry-on-disk.sh
-source "$(dirname "$0")/registry-on-disk.sh"
 
 progress() {
   echo "Unpacking Bazel into $prefix: $1" >&2
@@ -45,7 +43,7 @@ APT::Sandbox::User "$(id -un)";
 CONFIG
   apt-get -qq -c "$apt/config" update
   apt-get -qq -c "$apt/config" install -y --download-only --no-install-recommends \
-    bazel-bootstrap bazel-java-tools bazel-rules-shell buildbox default-jre-headless junit4 libblake3-0 patchelf
+    bash bazel-bootstrap bazel-java-tools bazel-rules-shell buildbox default-jre-headless junit4 libblake3-0 patchelf rust-coreutils
   for package in "$apt"/cache/archives/*.deb; do dpkg-deb -x "$package" "$root"; done
   rm -rf "$apt"
 }
@@ -57,7 +55,7 @@ use_own_libraries() {
     ln -sfn "$root$(readlink "$link")" "$link"
   done < <(find "$root" -type l -lname '/*' -print0)
   jdk=$(realpath "$root/usr/lib/jvm/default-java")
-  for program in "$jdk"/{bin/java,lib/jspawnhelper} "$root"/usr/bin/{bazel,buildbox-casd,buildbox-run-hosttools} \
+  for program in "$jdk"/{bin/java,lib/jspawnhelper} "$root"/usr/bin/{bash,bazel,buildbox-casd,buildbox-run-hosttools,coreutils} \
     "$root"/usr/libexec/x86_64-linux-gnu/bazel/* "$libraries"/bazel/java_tools/bin/*; do
     "$loader" --library-path "$libraries" "$root/usr/bin/patchelf" --set-interpreter "$loader" \
       --force-rpath --set-rpath "$jdk/lib:$libraries" "$program"
@@ -89,6 +87,26 @@ add_lockfile_adapters() {
   "$jdk/bin/java" -m jdk.jartool/sun.tools.jar.Main cf "$prefix/adapters.jar" -C "$work/classes" .
   rm -rf "$work"
   echo "$prefix/adapters.jar" >>"$list"
+}
+
+# serve_module NAME FOLDER VERSION...: Debian has one copy of each module, which stands for every version asked for.
+serve_module() {
+  local version entry
+  for version in "${@:3}"; do
+    entry=$prefix/registry/modules/$1/$version
+    mkdir -p "$entry"
+    sed -E "0,/version = \"[^\"]*\"/s//version = \"$version\"/" "$2/MODULE.bazel" >"$entry/MODULE.bazel"
+    echo "{\"type\": \"local_path\", \"path\": \"$2\"}" >"$entry/source.json"
+  done
+}
+
+# serve_empty_module NAME VERSION...: for those that Bazel names and Debian lacks.
+serve_empty_module() {
+  local folder=$prefix/empty-modules/$1
+  mkdir -p "$folder"
+  echo "module(name = \"$1\", version = \"0\", compatibility_level = 1)" >"$folder/MODULE.bazel"
+  touch "$folder/BUILD.bazel"
+  serve_module "$1" "$folder" "${@:2}"
 }
 
 write_registry() {
@@ -146,20 +164,11 @@ write_programs() {
   chmod +x "$prefix/bin/bazel"
 }
 
-# The tests start some hundred servers, and a class-data archive takes a quarter off each start.
-write_quick_program() {
-  local work=$prefix/training
-  local bazel=("$prefix/bin/bazel" --nohome_rc "--output_user_root=$work/out" "--host_jvm_args=-XX:ArchiveClassesAtExit=$prefix/classes.jsa")
-  mkdir -p "$work/workspace"
-  (
-    cd "$work/workspace"
-    : >MODULE.bazel
-    echo 'genrule(name = "g", outs = ["t.sh"], cmd = "echo true >$@"); sh_test(name = "t", srcs = ["t.sh"])' >BUILD
-    "${bazel[@]}" test --disk_cache="$work/cache" //:t && "${bazel[@]}" query //:t && "${bazel[@]}" shutdown
-  ) >"$work/log" 2>&1 9>&- || { cat "$work/log" >&2 && exit 1; }
-  chmod -R u+w "$work" && rm -rf "$work"
-  sed "s|\"\\\$@\"|\"--host_jvm_args=-XX:SharedArchiveFile=$prefix/classes.jsa\" --host_jvm_args=-Xlog:cds=off &|" "$prefix/bin/bazel" >"$prefix/bin/quick-bazel"
-  chmod +x "$prefix/bin/quick-bazel"
+link_new_tools() {
+  local name
+  mkdir "$prefix/new-tools"
+  ln -s "$root/usr/bin/bash" "$prefix/new-tools/"
+  for name in $("$root/usr/bin/coreutils" --list); do ln -s "$root/usr/bin/coreutils" "$prefix/new-tools/$name"; done
 }
 
 mkdir -p "$prefix"
@@ -167,7 +176,7 @@ exec 9>"$prefix/lock"
 flock 9
 # The stamp comes last, so whatever an interrupted run left is thrown away.
 [[ -f $prefix/complete ]] && exit
-rm -rf "${prefix:?}"/{adapters,apt,bin,empty-modules,registry,root,training}
+rm -rf "${prefix:?}"/{adapters,apt,bin,empty-modules,new-tools,registry,root}
 progress "[1/3] downloading the packages (once; about a minute)"
 fetch_packages
 progress "[2/3] relocating"
@@ -177,6 +186,6 @@ add_lockfile_adapters
 progress "[3/3] writing the registry"
 write_registry
 write_programs
-write_quick_program
+link_new_tools
 "$prefix/bin/bazel" --version >&2
 touch "$prefix/complete"

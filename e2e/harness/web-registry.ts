@@ -1,6 +1,5 @@
-/** A module registry as users meet it: over HTTP, where Bazel locks and caches its files. */
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+/** A test's own registry over HTTP, which it can add to, count the requests of, and stop. */
+import { CENTRAL_REGISTRY } from "./bazels.js";
 import { type Answer, type LoopbackServer, serve } from "./http-server.js";
 import type { Toolbox } from "./toolbox.js";
 
@@ -11,13 +10,17 @@ export interface WebRegistry extends LoopbackServer {
   bazelrc: string;
 }
 
-/** It has Bazel's own modules too, where those are on disk. */
-export async function serveRegistry({ debianPrefix }: Toolbox): Promise<WebRegistry> {
+/** It has Bazel's own modules and their archives too, unless those come from the Central Registry. */
+export async function serveRegistry({ bazel }: Pick<Toolbox, "bazel">): Promise<WebRegistry> {
   const files: Record<string, Answer> = { "/registry/bazel_registry.json": "{}" };
-  const server = await serve((path) => {
-    const onDisk = debianPrefix && path.startsWith("/registry/") && join(debianPrefix, path);
-    return files[path] ?? (onDisk && existsSync(onDisk) ? readFileSync(onDisk) : undefined);
+  const isCentral = bazel.registry === CENTRAL_REGISTRY;
+  const server: LoopbackServer = await serve(async (path) => {
+    if (files[path] !== undefined || isCentral || !path.startsWith("/registry/")) return files[path];
+    const response = await fetch(path.replace("/registry", bazel.registry));
+    if (!response.ok) return undefined;
+    if (path.endsWith(".json")) return (await response.text()).replace(bazel.registry, `${server.url}/registry`);
+    return Buffer.from(await response.arrayBuffer());
   });
-  const central = debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n";
+  const central = isCentral ? `common --registry=${CENTRAL_REGISTRY}\n` : "";
   return { ...server, files, bazelrc: `common --registry=${server.url}/registry\n${central}` };
 }

@@ -31,3 +31,4 @@ function takeTurn({ scratch }: Toolbox): boolean {
 }
 
 export const toolbox = await until("a free toolbox", () => inject("toolboxes").find(takeTurn));
+export const { bazel } = toolbox;

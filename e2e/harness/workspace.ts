@@ -1,9 +1,10 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import type { Bazel } from "./bazels.js";
 import { dedent, emptyFolder, type Files, writeFiles } from "./files.js";
 import { MODULE } from "./fixtures.js";
-import { type Options, type Result, type Running, start } from "./process.js";
+import { type Options, type Result, type Running, start, succeeds } from "./process.js";
 import type { Toolbox } from "./toolbox.js";
 
 export interface TestOutcome {
@@ -17,18 +18,23 @@ export interface TestOutcome {
   xml: string;
 }
 
-/** An outer workspace. Workspaces of one name share a folder, and so a server. */
+const QUICK_START = ["--host_jvm_args=-XX:TieredStopAtLevel=1", "--host_jvm_args=-XX:+UseSerialGC"];
+
+/** An outer workspace. Workspaces of one name and one Bazel share a folder, and so a server. */
 export class Workspace {
   readonly root: string;
   readonly outputBase: string;
+  readonly outer: Bazel;
+  private readonly startupOptions: string[];
 
   constructor(
     readonly toolbox: Toolbox,
-    name = "shared",
-    private readonly startupOptions = ["--host_jvm_args=-XX:TieredStopAtLevel=1", "--host_jvm_args=-XX:+UseSerialGC"],
+    { name = "shared", outer = toolbox.bazel, startupOptions = QUICK_START } = {},
   ) {
-    this.root = join(toolbox.scratch, "workspaces", name);
-    this.outputBase = join(toolbox.scratch, "output-bases", name);
+    this.root = join(toolbox.scratch, "workspaces", outer.version, name);
+    this.outputBase = join(toolbox.scratch, "output-bases", outer.version, name);
+    this.outer = outer;
+    this.startupOptions = startupOptions;
   }
 
   get hasStarted(): boolean {
@@ -59,9 +65,9 @@ export class Workspace {
 
   /** The outer Bazel with its startup options. */
   get commandLine(): [string, ...string[]] {
-    const { bazel, scratch } = this.toolbox;
+    const { scratch } = this.toolbox;
     const folders = [`--output_user_root=${scratch}/user-root`, `--output_base=${this.outputBase}`];
-    return [bazel, "--nohome_rc", ...folders, "--max_idle_secs=900", ...this.startupOptions];
+    return [this.outer.path, "--nohome_rc", ...folders, "--max_idle_secs=900", ...this.startupOptions];
   }
 
   start([command = "", ...args]: readonly string[], { env, ...options }: Options = {}): Running {
@@ -94,10 +100,22 @@ export class Workspace {
     return Object.assign(outcomeOf, { result });
   }
 
+  /** The lockfile that the outer Bazel writes for a module file. It pins Bazel's own modules too. */
+  async lockfileFor(module: string): Promise<string> {
+    await succeeds(
+      this.reset({ "MODULE.bazel": module, "BUILD.bazel": "" }).bazel(
+        "query",
+        `--registry=${this.outer.registry}`,
+        "//:all",
+      ),
+    );
+    return this.read("MODULE.bazel.lock");
+  }
+
   /** The folder of a repository of the root module or of the default ruleset's extension. */
   repository(name: string): string {
     const external = join(this.outputBase, "external");
-    const prefix = this.toolbox.version.startsWith("7") ? `(_main|${MODULE})~` : `(${MODULE})?\\+`;
+    const prefix = `(_main|${MODULE})?[~+]`;
     const folder = readdirSync(external).find((entry) => new RegExp(`^${prefix}.*[~+]${name}$`).test(entry));
     if (!folder) throw new Error(`@${name} was not fetched`);
     return join(external, folder);

@@ -17,7 +17,7 @@ const sha256 = attr.string_dict({
 });
 const download = {
   version: attr.string({
-    doc: `Anything that Bazelisk takes: \`7.7.1\`, \`8.0.0rc2\`, \`latest\`, \`latest-1\`, \`7.x\`, \`7.*\`, \`last_rc\`,
+    doc: `Anything that Bazelisk takes: \`9.0.0\`, \`8.0.0rc2\`, \`latest\`, \`latest-1\`, \`7.x\`, \`7.*\`, \`last_rc\`,
 \`last_green\`, \`rolling\`, a pre-release, a commit, \`FORK/VERSION\` or an absolute path. \`outer\` is the
 version of the Bazel that runs the outer build.`,
   }),
@@ -114,7 +114,7 @@ const noDepsUtils = struct({
     bazel_binary_label_from_version: ofVersion("Finds a version's binary.", "Its label, as a string."),
     format_version_for_label: ofVersion(
       "Gives the suffix of a version's tests and repository.",
-      "`7_7_1` for `7.7.1`, and `tools_.bazelversion` for `//tools:.bazelversion`.",
+      "`9_0_0` for `9.0.0`, and `tools_.bazelversion` for `//tools:.bazelversion`.",
     ),
     normalize_version: ofVersion("Spells a version in one way.", "A file's canonical label, or the version unchanged."),
     ...VERSION_FUNCTIONS,

@@ -118,7 +118,7 @@ describe("the official 2.1.0 binary", () => {
   });
 
   it("comes from the repository cache in a second output base", async () => {
-    const second = new Workspace(toolbox, "second");
+    const second = new Workspace(toolbox, { name: "second" });
     declare(tags, files, { target: second });
     await succeeds(second.bazel("build", "@bazel_binaries//:bazel_2_1_0"));
     await second.bazel("shutdown");

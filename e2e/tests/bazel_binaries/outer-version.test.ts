@@ -7,14 +7,14 @@ import { writeFiles } from "../../harness/files.js";
 import { dependOnRuleset, outer, PLATFORM, USE_EXTENSION } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { standIn } from "../../harness/release-hosts.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const mirror = join(toolbox.scratch, "outer-mirror");
-const restarted = new Workspace(toolbox, "restarted");
+const restarted = new Workspace(toolbox, { name: "restarted" });
 
 function declare(workspace, ruleset) {
-  for (const version of [toolbox.version, "7.9.0", "8.0.0"])
+  for (const version of [bazel.version, "7.9.0", "8.0.0"])
     writeFiles(mirror, { [`${version}/bazel-${version}-${PLATFORM}`]: standIn(version) });
   const tags = 'bazel_binaries.download(version = "outer")\nbazel_binaries.download(version = "7.9.0")';
   return workspace.reset(
@@ -41,7 +41,7 @@ function rulesetReporting(name, expression) {
 it("is the running Bazel's version, under the name outer", async () => {
   const workspace = declare(new Workspace(toolbox), toolbox.ruleset);
   await succeeds(workspace.bazel("build", "//:facts"));
-  expect(workspace.read("bazel-bin/facts.txt")).toBe(`outer 7.9.0 outer\n${toolbox.version}\n`);
+  expect(workspace.read("bazel-bin/facts.txt")).toBe(`outer 7.9.0 outer\n${bazel.version}\n`);
   expect(workspace.read("MODULE.bazel.lock")).not.toContain("bazel_outer");
 });
 
@@ -62,9 +62,9 @@ it("follows an upgrade that keeps the output base and the lockfile", async () =>
     ["8.0.0", "8.0.0"],
   ]) {
     writeFiles("/", { [file]: reported });
-    const [bazel, ...startup] = restarted.commandLine;
+    const [program, ...startup] = restarted.commandLine;
     await succeeds(
-      run(bazel, [...startup, "--batch", "query", "--noimplicit_deps", "deps(@bazel_binaries//:bazel_outer, 1)"], {
+      run(program, [...startup, "--batch", "query", "--noimplicit_deps", "deps(@bazel_binaries//:bazel_outer, 1)"], {
         cwd: restarted.root,
       }),
     );

@@ -1,12 +1,12 @@
-import { cpSync, existsSync, readdirSync, utimesSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, renameSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { remove } from "../../harness/files.js";
-import { buildFile, child, isDebiansBazel, moduleFile, outer, script } from "../../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -21,20 +21,20 @@ beforeAll(async () => {
       "MODULE.bazel": moduleFile(
         toolbox,
         `
-        bazel_binaries.local(name = "prewarmed", path = ${starlark(toolbox.bazel)}, prewarm = True)
         bazel_binaries.local(name = "old_prewarmed", path = ${starlark(toolbox.oldBazel)}, prewarm = True)
       `,
       ),
       "BUILD.bazel": buildFile(`
-        check("tuned", "report.sh")
+        check("tuned", "report.sh", bazel_version = "unwarmed")
+        check("official", "report.sh", bazel_version = "old")
         check("untuned", "report.sh", tune = False)
         check("overridden", "report.sh", startup_options = "--host_jvm_args=-XX:+UseParallelGC --host_jvm_args=-XX:TieredStopAtLevel=1")
         scenario("batch", [step.bazel("--batch info release", stdout_contains = ["release"], stdout_lacks = ["directives"])])
         check("other_jvm", data = ["report.sh"])
-        check("prewarmed", "report.sh", bazel_version = "prewarmed")
+        check("prewarmed", "report.sh")
         check("old_prewarmed", "report.sh", bazel_version = "old_prewarmed")
-        commands("prewarmed_failing", ["build //:hello", "build //:missing"], bazel_version = "prewarmed")
-        check("lock")
+        commands("prewarmed_failing", ["build //:hello", "build //:missing"])
+        [check("lock_" + name, "lock.sh", bazel_version = name) for name in ["old", "unwarmed"]]
         commands("future", ["info"], bazel_binary = "future_bazel")
       `),
       "report.sh": script(`
@@ -82,23 +82,26 @@ describe("tuning", () => {
   });
 
   it("is left out for a JVM that the user chose, and for an unknown Bazel", () => {
-    expect(passed(outcome("other_jvm"))).toContain("release 2.1.0");
+    expect(passed(outcome("other_jvm"))).toContain(`release ${bazel.version}`);
     expect(passed(outcome("future"))).toMatch(/got --nohome_rc \S+ --max_idle_secs=120 info$/m);
   });
 });
 
-describe("an official binary", () => {
-  const install = () => join(workspace.repository("build_bazel_bazel_old"), "install");
-  const rerun = async () => passed((await workspace.test("--nocache_test_results", "//:tuned"))("tuned"));
+describe.each([
+  ["the official 2.1.0", "old", "official"],
+  ...(bazel.extractsItself ? [["the default Bazel", "unwarmed", "tuned"]] : []),
+])("%s, which extracts itself,", (_, name, test) => {
+  const install = () => join(workspace.repository(`build_bazel_bazel_${name}`), "install");
+  const rerun = async () => passed((await workspace.test("--nocache_test_results", `//:${test}`))(test));
 
   it("is extracted once, not in each test, with room for Bazel 8's lock beside it", () => {
-    expect(outcome("tuned").log).not.toContain(EXTRACTING);
-    passed(outcome("lock"));
+    expect(passed(outcome(test))).not.toContain(EXTRACTING);
+    passed(outcome(`lock_${name}`));
     expect(existsSync(`${install()}.lock`)).toBe(false);
   });
 
   it("is extracted in the test when a modification time was reset, or a file is gone", async () => {
-    const file = join(install(), "embedded_tools/WORKSPACE");
+    const file = join(install(), "embedded_tools/tools/BUILD");
     const backup = join(toolbox.scratch, "install-file");
     cpSync(file, backup, { preserveTimestamps: true });
     utimesSync(file, new Date(), new Date());
@@ -113,13 +116,15 @@ describe("an official binary", () => {
 describe("prewarm", () => {
   const isMapped = (log) => log.includes("archive is mapped");
 
-  it("builds a class-data archive that the child's JVM uses, and changes no verdict", () => {
-    const log = passed(outcome("prewarmed"));
-    expect(log).toContain("-XX:SharedArchiveFile=");
-    // Behind a script, any other Bazel is unpacked anew in each test, and the archive does not fit that copy.
-    expect(isMapped(log)).toBe(isDebiansBazel(toolbox));
+  // Behind Bazelisk's script, Bazel is unpacked anew in each test, and the archive does not fit that copy.
+  it.runIf(bazel.origin !== "bazelisk")("builds a class-data archive that the child's JVM uses", () => {
+    expect(isMapped(passed(outcome("prewarmed")))).toBe(true);
+  });
+
+  it("changes no verdict, and leaves nothing of its training", () => {
+    expect(passed(outcome("prewarmed"))).toContain("-XX:SharedArchiveFile=");
     expect(failed(outcome("prewarmed_failing"))).toMatch(/step 1 passed[\s\S]*no such target/);
-    expect(readdirSync(workspace.repository("build_bazel_bazel_prewarmed"))).not.toContain("prepare.tmp");
+    expect(readdirSync(workspace.repository("build_bazel_bazel_new"))).not.toContain("prepare.tmp");
   });
 
   it("says so where the JVM is too old, and takes the plain path", () => {
@@ -128,8 +133,9 @@ describe("prewarm", () => {
   });
 
   it("takes the plain path when the archive is damaged", async () => {
-    const archive = join(workspace.repository("build_bazel_bazel_prewarmed"), "classes.jsa");
-    remove(archive);
+    const archive = join(workspace.repository("build_bazel_bazel_new"), "classes.jsa");
+    renameSync(archive, `${toolbox.scratch}/classes.jsa`);
+    onTestFinished(() => renameSync(`${toolbox.scratch}/classes.jsa`, archive));
     writeFileSync(archive, "damaged");
     expect(isMapped(passed((await workspace.test("--nocache_test_results", "//:prewarmed"))("prewarmed")))).toBe(false);
   });

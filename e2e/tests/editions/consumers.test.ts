@@ -8,10 +8,10 @@ import { exportsByFile } from "../../../generator/render/entry-points.js";
 import { labelOf } from "../../../generator/render/labels.js";
 import { libraryLabel } from "../../../generator/render/packages.js";
 import { starlark } from "../../../generator/render/quote.js";
+import { DEBIAN_VERSION, findBazel, PINNED_VERSION } from "../../harness/bazels.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { copyCheckout, writeFiles } from "../../harness/files.js";
 import {
-  bazel9Flags,
   buildFile,
   child,
   MODULE,
@@ -23,18 +23,20 @@ import {
 } from "../../harness/fixtures.js";
 import { LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, run, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
+import { WORKSPACE_MODE } from "../../harness/workspace-mode.js";
 
 const workspace = new Workspace(toolbox);
+const withLanguages = new Workspace(toolbox, { outer: toolbox.languageBazel });
 const mirror = join(toolbox.scratch, "mirror");
-writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));
+writeFiles(mirror, mirrorFiles(bazel, PINNED_VERSION));
 const fromMirror = `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(mirror)}`;
 
 describe.each([
-  ["default flags", []],
-  ["Bazel 9-like flags", bazel9Flags(toolbox)],
-])("a consumer with %s", (_, flags) => {
+  ["the default Bazel", workspace],
+  ["a Bazel that has the rules for Java and Python", withLanguages],
+])("a consumer on %s", (_, workspace) => {
   const exported = [...exportsByFile(FEATURES.flatMap((feature) => feature.members))];
   const loads = exported.flatMap(([path, members], file) =>
     members.map(({ definition: { name } }) => `load("@${MODULE}${labelOf(path)}", ${name}_${file} = "${name}")`),
@@ -72,10 +74,9 @@ describe.each([
         ...child("child"),
       }),
     );
-    await succeeds(workspace.bazel("build", ...flags, "//labels:all", `@${MODULE}//...`));
+    await succeeds(workspace.bazel("build", "//labels:all", `@${MODULE}//...`));
     // Some of Bazel's own modules still use those APIs, so only this command can go without them.
-    const strict = flags.length > 0 ? ["--noincompatible_enable_deprecated_label_apis"] : [];
-    const outcome = await workspace.test(...flags, ...strict, "//:all");
+    const outcome = await workspace.test("--noincompatible_enable_deprecated_label_apis", "//:all");
     passed(outcome("hello"));
     expect(failed(outcome("missing"))).toContain("no such target '//:missing'");
   });
@@ -88,29 +89,25 @@ it("refuses a label that is not public", async () => {
 
 it("keeps Java out of a wildcard over the ruleset, which would fetch a JDK", async () => {
   const javaTargets = async (pattern) =>
-    (await succeeds(workspace.bazel("query", `kind(java_library, ${pattern})`))).stdout.trim();
+    (await succeeds(withLanguages.bazel("query", `kind(java_library, ${pattern})`))).stdout.trim();
   const all = `@${MODULE}//...`;
   expect(await javaTargets(all)).toMatch(/java:driver$/);
   expect(await javaTargets(`${all} except attr(tags, manual, ${all})`)).toBe("");
 });
 
-// Bazel 9 has no WORKSPACE.
-if (Number.parseInt(toolbox.version, 10) < 9) {
-  it("declares a Java test from a WORKSPACE", async () => {
-    workspace.reset({
-      WORKSPACE: `
+it("declares a Java test from a WORKSPACE", async () => {
+  const workspace = new Workspace(toolbox, { outer: await findBazel(toolbox, DEBIAN_VERSION) });
+  workspace.reset({
+    WORKSPACE: `
         local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
         load("${PACKAGE}:deps.bzl", "bazel_integration_test_rules_dependencies")
         bazel_integration_test_rules_dependencies()
       `,
-      "BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ["T.java"], "T", [":junit"], ["7.7.1", "8.x"])`,
-    });
-    const { stdout } = await succeeds(
-      workspace.bazel("query", "--noenable_bzlmod", "--enable_workspace", "tests(//:t)"),
-    );
-    expect(stdout).toBe("//:t_bazel_7_7_1\n//:t_bazel_8_x\n");
+    "BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ["T.java"], "T", [":junit"], ["7.7.1", "8.x"])`,
   });
-}
+  const { stdout } = await succeeds(workspace.bazel("query", ...WORKSPACE_MODE, "tests(//:t)"));
+  expect(stdout).toBe("//:t_bazel_7_7_1\n//:t_bazel_8_x\n");
+});
 
 it("builds every target of each feature's smallest edition, and misses what was left out", async () => {
   const modules = FEATURES.map(({ name }) => {
@@ -123,9 +120,12 @@ it("builds every target of each feature's smallest edition, and misses what was 
       ([path, [{ definition }]], file) => `load("@${name}${labelOf(path)}", ${name}_${file} = "${definition.name}")\n`,
     ),
   );
-  workspace.reset({ "MODULE.bazel": modules.join(""), "BUILD.bazel": `${loads.join("")}filegroup(name = "loads")` });
-  await succeeds(workspace.bazel("build", "//:loads", ...FEATURES.map(({ name }) => `@${name}//...`)));
-  expect(await fails(workspace.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
+  withLanguages.reset({
+    "MODULE.bazel": modules.join(""),
+    "BUILD.bazel": `${loads.join("")}filegroup(name = "loads")`,
+  });
+  await succeeds(withLanguages.bazel("build", "//:loads", ...FEATURES.map(({ name }) => `@${name}//...`)));
+  expect(await fails(withLanguages.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
 });
 
 it("runs the examples, the release test and the Starlark unit tests from the root module", async () => {

@@ -7,11 +7,13 @@ import { writeOutput } from "../../../generator/output/write.js";
 import { generate } from "../../../generator/pipeline.js";
 import { writeRelease } from "../../../generator/release/release.js";
 import { starlark } from "../../../generator/render/quote.js";
+import { PINNED_VERSION } from "../../harness/bazels.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, emptyFolder, writeFiles } from "../../harness/files.js";
 import {
   buildFile,
   child,
+  declareBazel,
   dependOnRuleset,
   MODULE,
   mirrorFiles,
@@ -23,13 +25,15 @@ import {
 } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, run, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
+import { findWorkspaceBazels, WORKSPACE_MODE, workspaceBazelrc } from "../../harness/workspace-mode.js";
 
 const workspace = new Workspace(toolbox);
+const withLanguages = new Workspace(toolbox, { outer: toolbox.languageBazel });
 const site = join(toolbox.scratch, "site");
 const server = await serve((path) => (existsSync(join(site, path)) ? readFileSync(join(site, path)) : undefined));
-const registries = `common --registry=${server.url}/registry\n${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}`;
+const registries = `common --registry=${server.url}/registry\ncommon --registry=${bazel.registry}\n`;
 const snippets = () => codeBlocks(join(site, "RELEASE_NOTES.md"), "starlark");
 
 beforeAll(async () => {
@@ -40,31 +44,30 @@ afterAll(() => server.close());
 
 describe("a renamed release", () => {
   const renamed = (text) => text.replaceAll(MODULE, "acme_testing");
-  const binaries = `${USE_EXTENSION}bazel_binaries.local(name = "old", path = ${starlark(toolbox.oldBazel)})\nuse_repo(bazel_binaries, "bazel_binaries")\n`;
+  const binaries = `${USE_EXTENSION}${declareBazel("real", bazel)}${declareBazel("quick", { path: `${toolbox.scratch}/stand-in` })}use_repo(bazel_binaries, "bazel_binaries")
+`;
   const BUILD = `
     load("@${MODULE}//bazel_integration_test:defs.bzl", "bazel_integration_test", "default_test_runner")
     [default_test_runner(name = name + "_runner", bazel_cmds = ["query //:" + name]) for name in ["hello", "missing"]]
     [bazel_integration_test(name = name, bazel_version = VERSION, test_runner = name + "_runner", workspace_path = "child") for name in ["hello", "missing"]]
   `;
 
-  async function expectChildTests(files, { name = renamed, version = "old", flags = [], rc = "" } = {}) {
-    workspace.reset(
+  async function expectChildTests(
+    files,
+    { name = renamed, version = "quick", flags = [], rc = "", target = workspace } = {},
+  ) {
+    target.reset(
       outer(toolbox, { "BUILD.bazel": name(BUILD).replace("VERSION", starlark(version)), ...child("child"), ...files }),
     );
-    workspace.append(".bazelrc", rc);
+    target.append(".bazelrc", rc);
     // The spec's default tags have replaced `manual`, and they are what selects the tests here.
-    const outcome = await workspace.test(
-      ...flags,
-      "--test_tag_filters=acme",
-      "--test_timeout_filters=moderate",
-      "//:all",
-    );
+    const outcome = await target.test(...flags, "--test_tag_filters=acme", "--test_timeout_filters=moderate", "//:all");
     passed(outcome("hello"));
-    expect(failed(outcome("missing"))).toContain("no such target");
+    expect(failed(outcome("missing"))).toMatch(version === "real" ? /no such target/ : /got: .*:missing/);
   }
 
   it("runs a child test with only --registry and bazel_dep", async () => {
-    await expectChildTests({ "MODULE.bazel": snippets()[0] + renamed(binaries) }, { rc: registries });
+    await expectChildTests({ "MODULE.bazel": snippets()[0] + renamed(binaries) }, { rc: registries, version: "real" });
     expect(server.requests).toContain("/acme_testing-v2.1.0.tar.gz");
   });
 
@@ -79,16 +82,19 @@ describe("a renamed release", () => {
     expect(await fails(workspace.bazel("query", "@acme_testing//:all"))).toContain("Checksum was");
   });
 
-  if (Number.parseInt(toolbox.version, 10) < 9) {
-    it("installs with the WORKSPACE snippet", async () => {
-      const declare =
-        'load("@acme_testing//bazel_integration_test:defs.bzl", "bazel_binaries")\nbazel_binaries(versions = ["//:old.version"])\n';
-      const options = { version: "//:old.version", flags: ["--noenable_bzlmod", "--enable_workspace"] };
-      await expectChildTests({ WORKSPACE: snippets()[2] + declare, "old.version": toolbox.oldBazel }, options);
-    });
-  }
+  it("installs with the WORKSPACE snippet", async () => {
+    const declare =
+      'load("@acme_testing//bazel_integration_test:defs.bzl", "bazel_binaries")\nbazel_binaries(versions = ["//:quick.version"])\n';
+    const files = { WORKSPACE: snippets()[2] + declare, "quick.version": `${toolbox.scratch}/stand-in` };
+    for (const outer of await findWorkspaceBazels(toolbox)) {
+      const [target, rc] = [new Workspace(toolbox, { outer }), workspaceBazelrc(toolbox, outer)];
+      await expectChildTests(files, { version: "//:quick.version", flags: WORKSPACE_MODE, rc, target });
+    }
+  });
 
+  // That module builds the libraries for Java and Python too.
   it("passes the test module that its presubmit.yml names", async () => {
+    const workspace = withLanguages;
     const unpacked = emptyFolder(join(toolbox.scratch, "unpacked"));
     await succeeds(
       run("tar", ["-xzf", join(site, "acme_testing-v2.1.0.tar.gz"), "--strip-components=1"], { cwd: unpacked }),
@@ -97,12 +103,15 @@ describe("a renamed release", () => {
       readFileSync(join(site, "registry/modules/acme_testing/2.1.0/presubmit.yml"), "utf8"),
     )?.[1];
     const read = (name) =>
-      readFileSync(join(unpacked, modulePath, name), "utf8").replaceAll('["7.7.1"]', starlark([toolbox.version]));
+      readFileSync(join(unpacked, modulePath, name), "utf8").replaceAll(
+        starlark([PINNED_VERSION]),
+        starlark([bazel.version]),
+      );
     workspace.reset({
       "MODULE.bazel": read("MODULE.bazel").replace('"../.."', starlark(unpacked)),
       "BUILD.bazel": read("BUILD.bazel"),
     });
-    writeFiles(join(toolbox.scratch, "mirror"), mirrorFiles(toolbox, "7.7.1"));
+    writeFiles(join(toolbox.scratch, "mirror"), mirrorFiles(bazel, PINNED_VERSION));
     const outcome = await workspace.test(
       `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(join(toolbox.scratch, "mirror"))}`,
       "//...",
@@ -113,6 +122,7 @@ describe("a renamed release", () => {
 });
 
 describe("local_python_runtime", () => {
+  const workspace = withLanguages;
   const declare = (attrs) =>
     workspace.write({
       "MODULE.bazel": `${snippets()[1]}
@@ -182,14 +192,14 @@ it("gives a default to what a macro passes on, which a caller can still replace"
   const defaults = { bazel_integration_test: { flaky: true }, bazel_integration_tests: { timeout: "short" } };
   writeOutput(ruleset, renderRuleset({ defaults }));
   const build = buildFile(`
-    bazel_integration_test(name = "single", bazel_version = "old", test_runner = ":r")
-    bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":r")
-    bazel_integration_tests(name = "own", bazel_versions = ["old"], test_runner = ":r", flaky = False, timeout = "long")
+    bazel_integration_test(name = "single", bazel_version = "quick", test_runner = ":r")
+    bazel_integration_tests(name = "many", bazel_versions = ["quick"], test_runner = ":r")
+    bazel_integration_tests(name = "own", bazel_versions = ["quick"], test_runner = ":r", flaky = False, timeout = "long")
   `);
   workspace.reset(outer({ ...toolbox, ruleset }, { "BUILD.bazel": build }));
   const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
-  expect(await having("flaky, 1")).toBe("//:many_bazel_old\n//:single\n");
-  expect(await having("timeout, short")).toBe("//:many_bazel_old\n");
+  expect(await having("flaky, 1")).toBe("//:many_bazel_quick\n//:single\n");
+  expect(await having("timeout, short")).toBe("//:many_bazel_quick\n");
 });
 
 it("gives defaults to the macros for examples, releases and scenarios", async () => {
@@ -197,19 +207,19 @@ it("gives defaults to the macros for examples, releases and scenarios", async ()
   const defaults = {
     bazel_integration_test: { bazel_flags: ["--from_the_edition"] },
     bazel_example_tests: { under: "e2e", configs: { strict: ["--strict"] } },
-    bazel_release_test: { module: "mine", bazel_version: "old" },
-    bazel_scenario_test: { bazel_version: "old", flaky: true },
+    bazel_release_test: { module: "mine", bazel_version: "quick" },
+    bazel_scenario_test: { bazel_version: "quick", flaky: true },
   };
   writeOutput(ruleset, renderRuleset({ defaults }));
   const build = buildFile(`
     load("@sources//:defs.bzl", "source_tree")
-    bazel_example_tests(name = "examples", bazel_versions = ["old"], source_tree = source_tree)
+    bazel_example_tests(name = "examples", bazel_versions = ["quick"], source_tree = source_tree)
     bazel_release_test(name = "release", archive = "a.tar")
     bazel_scenario_test(name = "scenario", cases = {"a": [step.run("true")]})
   `);
   workspace.reset(withSourceTree({ ...toolbox, ruleset }, { "BUILD.bazel": build, "project/e2e/a/WORKSPACE": "" }));
   const having = async (condition) => (await succeeds(workspace.bazel("query", `attr(${condition}, //:all)`))).stdout;
-  expect(await having("bazel_flags, from_the_edition")).toBe("//:examples_a_strict_bazel_old\n//:release\n");
+  expect(await having("bazel_flags, from_the_edition")).toBe("//:examples_a_strict_bazel_quick\n//:release\n");
   expect(await having("flaky, 1")).toBe("//:scenario\n");
 });
 
@@ -223,7 +233,7 @@ it("lets a version that the caller names win over an edition's default way of na
   const build = buildFile(`
     bazel_integration_test(name = "unnamed", test_runner = ":r")
     script_test(name = "script", srcs = ["s"])
-    bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":r")
+    bazel_integration_tests(name = "many", bazel_versions = ["quick"], test_runner = ":r")
   `);
   const tags = 'bazel_binaries.download()\nbazel_binaries.download(version_file = "//:v")\n';
   const edition = { ...toolbox, ruleset };

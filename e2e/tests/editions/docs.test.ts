@@ -1,15 +1,18 @@
 /** The README and the guide, followed as they are written, in a ruleset whose examples depend on it. */
+
 import { cpSync, readdirSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, expect, it, onTestFinished } from "vitest";
 import { shell } from "../../../generator/render/quote.js";
+import { findBazel, PINNED_VERSION } from "../../harness/bazels.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, remove, writeFiles } from "../../harness/files.js";
 import { mirrorFiles, PACKAGE } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
+import { findWorkspaceBazels, WORKSPACE_MODE, workspaceBazelrc } from "../../harness/workspace-mode.js";
 
 const workspace = new Workspace(toolbox);
 const mirror = join(toolbox.scratch, "mirror");
@@ -22,22 +25,30 @@ function inShell(commands) {
   return succeeds(run("bash", ["-e", "-c", commands], { cwd: workspace.root, env }));
 }
 
-beforeAll(() => {
+function followQuickStart(workspace) {
   const [module, build] = codeBlocks(readme, "starlark");
-  writeFiles(mirror, mirrorFiles(toolbox, "7.7.1"));
   cpSync(join(CHECKOUT, "e2e/examples/greeting"), workspace.reset({}).root, { recursive: true });
   workspace.write({ ".bazelignore": "", "integration/BUILD.bazel": build }).append("MODULE.bazel", module);
   writeFiles(workspace.path(".."), {
     "bazel-rulegen/rules_out": { link: toolbox.ruleset },
     "bin/bazel": `#!/bin/sh\nexec ${workspace.commandLine.map(shell).join(" ")} "$@" ${shell(fromMirror)}\n`,
   });
+}
+
+beforeAll(async () => {
+  writeFiles(mirror, {
+    ...mirrorFiles(bazel, PINNED_VERSION),
+    ...mirrorFiles(await findBazel(toolbox, "8.7.0"), "8.7.0"),
+  });
+  followQuickStart(workspace);
 });
 
 it("runs the quick start", async () => {
   const { stdout } = await inShell(codeBlocks(readme, "sh").find((block) => block.includes("bazel test")));
-  expect(stdout).toMatch(/\/\/integration:examples_simple_bazel_7_7_1 .*PASSED/);
-  expect(stdout).toContain("2 tests pass");
-  expect(workspace.read("bazel-testlogs/integration/examples_simple_bazel_7_7_1/test.log")).toContain(
+  for (const version of ["9_0_0", "8_7_0"])
+    expect(stdout).toMatch(new RegExp(`:examples_simple_bazel_${version} .*PASSED`));
+  expect(stdout).toContain("4 tests pass");
+  expect(workspace.read("bazel-testlogs/integration/examples_simple_bazel_9_0_0/test.log")).toContain(
     "//:hello up-to-date",
   );
 });
@@ -55,19 +66,25 @@ it("loads and builds with no program on the PATH", async () => {
   expect((await succeeds(workspace.bazel("query", ...bare, "tests(//...)"))).stdout).toContain(":examples_simple");
 });
 
-// Bazel 9 has no WORKSPACE.
-if (Number.parseInt(toolbox.version, 10) < 9) {
-  it("keeps WORKSPACE mode working, in either of the guide's ways", async () => {
+it.each(await findWorkspaceBazels(toolbox))(
+  "keeps WORKSPACE mode working on $version, in either of the guide's ways",
+  async (outer) => {
+    const workspace = new Workspace(toolbox, { outer });
+    followQuickStart(workspace);
     const query = (...flags) => workspace.bazel("query", fromMirror, ...flags, "//...");
-    const mode = ["--noenable_bzlmod", "--enable_workspace"];
-    workspace.write({ WORKSPACE: "", ".bazelrc": codeBlocks(guide, "bazelrc").join("") });
-    expect(await fails(query(...mode))).toMatch(/@(bazel_binaries|rules_bazel_integration_test|sources)\b/);
+    workspace.write({
+      WORKSPACE: "",
+      ".bazelignore": "examples\n",
+      ".bazelrc": workspaceBazelrc(toolbox, outer) + codeBlocks(guide, "bazelrc").join(""),
+    });
+    expect(await fails(query(...WORKSPACE_MODE))).toMatch(/@(bazel_binaries|rules_bazel_integration_test|sources)\b/);
     expect((await succeeds(query("--config=workspace"))).stdout).not.toContain("//integration");
     workspace.write({ WORKSPACE: codeBlocks(guide, "bzl").join("") });
-    for (const flags of [mode, []]) expect((await succeeds(query(...flags))).stdout).toContain(":examples_simple");
+    for (const flags of [WORKSPACE_MODE, []])
+      expect((await succeeds(query(...flags))).stdout).toContain(":examples_simple");
     for (const file of ["WORKSPACE", ".bazelrc"]) remove(workspace.path(file));
-  });
-}
+  },
+);
 
 it("runs the guide's examples", async () => {
   const macros = [
@@ -88,10 +105,10 @@ it("runs the guide's examples", async () => {
   ).toContain("dev dependency");
 
   await inShell(codeBlocks(guide, "sh").find((block) => block.includes("export-ignore")));
-  const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_7_7_1"].map(
+  const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_9_0_0"].map(
     (name) => `//integration:${name}`,
   );
-  const skipped = "//integration:matrix_simple_no_autoloads_bazel_7_7_1";
+  const skipped = "//integration:matrix_simple_no_autoloads_bazel_9_0_0";
   const outcome = await workspace.test(fromMirror, "--skip_incompatible_explicit_targets", ...tests, skipped);
   for (const label of tests) passed(outcome(label));
   expect(junitCases(outcome(tests[0]).xml)).toEqual(["rejects_nobody: passed", "rebuilds_only_what_changed: passed"]);

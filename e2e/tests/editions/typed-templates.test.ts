@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { attr, macro, moduleExtension, renderRuleset, repositoryRule, rule } from "../../../generator/index.js";
@@ -13,7 +13,7 @@ import { loadsOf, programOf, sourcesOf } from "../../../generator/render/typed/s
 import { findWrongReads } from "../../../generator/starlark/wrong-reads.js";
 import { declaredDefinitions } from "../../harness/declared-definitions.js";
 import { emptyFolder, writeFiles } from "../../harness/files.js";
-import { isDebiansBazel } from "../../harness/fixtures.js";
+import { debianModule } from "../../harness/module-registry.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -26,10 +26,12 @@ describe("the rulesets that come with Bazel", () => {
   beforeAll(async () => {
     workspace.reset({ "MODULE.bazel": "" });
     const base = (await succeeds(workspace.bazel("info", "install_base"))).stdout.trim();
-    const below = (name) =>
-      existsSync(join(base, name)) ? readdirSync(join(base, name)).map((one) => join(name, one)) : [];
-    // Debian's package keeps the modules that an official Bazel downloads in `rules` and `tools`.
-    roots = ["embedded_tools", "platforms", ...below("rules"), ...below("tools")].map((name) => join(base, name));
+    const foldersIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
+    // Debian's package has the modules that an official Bazel downloads.
+    const modules = toolbox.debianPrefix
+      ? ["rules", "tools"].map((name) => debianModule(toolbox.debianPrefix, name))
+      : [];
+    roots = [join(base, "embedded_tools"), join(base, "platforms"), ...modules.flatMap(foldersIn)];
   });
 
   /** Runs every check on every `.bzl` file, as `edit` leaves it. */
@@ -70,8 +72,14 @@ describe("the rulesets that come with Bazel", () => {
   it("raise no alarm", () => {
     const { files, definitions, ...alarms } = survey();
     expect(alarms).toEqual({ unparsed: [], names: [], loads: [], parameters: [], reads: [] });
-    expect(files).toBeGreaterThan(isDebiansBazel(toolbox) ? 300 : 20);
-    expect(definitions).toBeGreaterThan(isDebiansBazel(toolbox) ? 50 : 5);
+    expect(files).toBeGreaterThan(20);
+    expect(definitions).toBeGreaterThan(5);
+  });
+
+  it.runIf(toolbox.debianPrefix)("are some hundred files, with Debian's modules", () => {
+    const { files, definitions } = survey();
+    expect(files).toBeGreaterThan(300);
+    expect(definitions).toBeGreaterThan(50);
   });
 
   it.each([

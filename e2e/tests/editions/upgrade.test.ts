@@ -23,14 +23,14 @@ const REPOSITORIES = `
 `;
 
 const TARGETS = `
-  commands(name = "passes", bazel_cmds = ["query //:hello"], cache = "@downloads")
-  bazel_integration_tests(name = "many", bazel_versions = ["old"], test_runner = ":steps_runner", workspace_path = "child")
-  commands(name = "fails", bazel_cmds = ["query //:missing"])
-  scenario(name = "steps", steps = [step.write("a", "text"), step.file("a", contains = ["text"])])
-  scenario(name = "wrong_step", steps = [step.write("a", "text"), step.file("a", lacks = ["text"])])
-  script_test(name = "script", srcs = ["script.sh"], bazel_version = "old", data = ["@patched//:note"])
+  commands(name = "passes", bazel_cmds = ["query //:hello"], cache = "@downloads", bazel_version = "unwarmed")
+  bazel_integration_tests(name = "many", bazel_versions = ["quick"], test_runner = ":steps_runner", workspace_path = "child")
+  commands(name = "fails", bazel_cmds = ["query //:missing"], bazel_version = "unwarmed")
+  scenario(name = "steps", steps = [step.write("a", "text"), step.file("a", contains = ["text"])], bazel_version = "quick")
+  scenario(name = "wrong_step", steps = [step.write("a", "text"), step.file("a", lacks = ["text"])], bazel_version = "quick")
+  script_test(name = "script", srcs = ["script.sh"], bazel_version = "quick", data = ["@patched//:note"])
   sh_binary(name = "runner", srcs = ["runner.sh"])
-  bazel_integration_suite(name = "suite", test_runner = ":runner", bazel_version = "old", source_tree = "@sources", workspace_paths = ["one", "two"])
+  bazel_integration_suite(name = "suite", test_runner = ":runner", bazel_version = "quick", source_tree = "@sources", workspace_paths = ["one", "two"])
 `;
 
 /** Generates an edition over the release's output, as an upgrade does, and makes a workspace that uses it. */
@@ -45,7 +45,7 @@ async function useEdition(name, templates) {
       "BUILD.bazel": buildFile(TARGETS),
       "later/BUILD.bazel": buildFile('commands(name = "later", bazel_cmds = ["version"], share_work = False)'),
       "new_step/BUILD.bazel": buildFile(
-        'scenario(name = "t", steps = [step.bazel("query //:missing", fails = True)], workspace_path = "child")',
+        'scenario(name = "t", steps = [step.bazel("query //:missing", fails = True)], bazel_version = "quick", workspace_path = "child")',
       ),
       ...child("new_step/child"),
       "edit.patch": "--- note\n+++ note\n@@ -1 +1 @@\n-before\n+after\n",
@@ -59,8 +59,8 @@ async function useEdition(name, templates) {
 }
 
 async function expectRightVerdicts() {
-  const outcome = await workspace.test("passes", "fails", "steps", "wrong_step", "script", "suite", "many_bazel_old");
-  for (const name of ["passes", "steps", "script", "many_bazel_old"]) passed(outcome(name));
+  const outcome = await workspace.test("passes", "fails", "steps", "wrong_step", "script", "suite", "many_bazel_quick");
+  for (const name of ["passes", "steps", "script", "many_bazel_quick"]) passed(outcome(name));
   expect(failed(outcome("fails"))).toContain("no such target");
   expect(failed(outcome("wrong_step"))).toContain("to lack 'text'");
   expect(junitCases(outcome("suite").xml)).toEqual(["one: passed", "two: failed"]);

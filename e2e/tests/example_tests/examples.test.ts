@@ -1,7 +1,8 @@
 import { beforeAll, expect, it } from "vitest";
 import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
-import { buildFile, child, quickBazel, script, withSourceTree } from "../../harness/fixtures.js";
+import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { standInFor } from "../../harness/stand-ins.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -10,7 +11,7 @@ const build = (calls) => buildFile(`load("@sources//:defs.bzl", "source_tree")\n
 const examples = (name, attrs) => `bazel_example_tests(name = "${name}", source_tree = source_tree, ${attrs})\n`;
 const MISTAKES = {
   none: ['under = "docs"', 't: there is no workspace under "docs"'],
-  twins: ['under = "twins"', "t: twins/a/b and twins/a_b would both be tested as t_a_b_bazel_old. Rename one."],
+  twins: ['under = "twins"', "t: twins/a/b and twins/a_b would both be tested as t_a_b_bazel_quick. Rename one."],
   skip: ['skip = [{"workspace": "examples/plain/inner"}]', 'skip names the unknown workspace "examples/plain/inner"'],
   runner: ['runners = {"examples/typo": "r"}', 't: runners names "examples/typo", which is no example.'],
 };
@@ -32,8 +33,8 @@ beforeAll(async () => {
             ),
         ),
         "odd.sh": script('echo "odd in" $(ls "$BIT_WORKSPACE_DIR")\n'),
-        seven: quickBazel("7.7.1").replace("[ ! -e broken ]", "ls inner; [ ! -e broken ]"),
-        nine: quickBazel("9.0.0"),
+        seven: standInFor("7.7.1").replace("[ ! -e broken ]", "ls inner; [ ! -e broken ]"),
+        nine: standInFor("9.0.0"),
         "project/MODULE.bazel": "",
         ...Object.fromEntries(
           [
@@ -58,7 +59,7 @@ beforeAll(async () => {
         ...Object.fromEntries(
           Object.entries(MISTAKES).map(([name, [attrs]]) => [
             `${name}/BUILD.bazel`,
-            build(examples("t", `bazel_versions = ["old"], ${attrs}`)),
+            build(examples("t", `bazel_versions = ["quick"], ${attrs}`)),
           ]),
         ),
       },

@@ -6,19 +6,11 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { failed, passed } from "../../harness/expectations.js";
 import { integrity, sha256, utf16 } from "../../harness/files.js";
-import {
-  buildFile,
-  child,
-  moduleFile,
-  offlineTags,
-  outer,
-  posingAs,
-  script,
-  useRepoRule,
-} from "../../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { fails, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { posingAs } from "../../harness/stand-ins.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -114,11 +106,12 @@ describe("with the network blocked", () => {
   let fetchOutput;
 
   beforeAll(async () => {
+    const ofBazel = await workspace.lockfileFor("");
     const locked = child("locked", show(["@lib//:f"]), {
       "MODULE.bazel": 'bazel_dep(name = "lib", version = "1.0")',
       "WORKSPACE.bzlmod": "",
       ".bazelrc": "import %workspace%/registries.rc\n",
-      "registries.rc": `${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}common --registry=${url("/registry")}\n`,
+      "registries.rc": `common --registry=${bazel.registry}\ncommon --registry=${url("/registry")}\n`,
     });
     // Put together by hand, so that it can be saved in other encodings. lockfiles.test.ts has those that Bazel writes.
     const pinned = Object.keys(served).filter((path) => /^\/registry.*(json|bazel)$/.test(path));
@@ -132,22 +125,25 @@ describe("with the network blocked", () => {
       2,
     );
 
+    const listed = `content = ${starlark(content)}, mirrors = {"${url("/dead/several.tar.gz")}": ["${url("/several.tar.gz")}"]}`;
     const http = "@bazel_tools//tools/build_defs/repo:http.bzl";
     workspace.reset(
       outer(toolbox, {
         "MODULE.bazel": withArchives(
-          `name = "archives", content = ${starlark(content)}, mirrors = {"${url("/dead/several.tar.gz")}": ["${url("/several.tar.gz")}"]}`,
-          'name = "locked", lockfiles = ["//:child.lock", "//:utf16.lock"], include_modules = ["lib", "un*"], exclude_modules = ["unused"]',
+          `name = "archives", ${listed}`,
+          `name = "with_modules", lockfiles = ["//:bazel.lock"], ${listed}`,
+          'name = "locked", lockfiles = ["//:child.lock", "//:utf16.lock", "//:bazel.lock"], include_modules = ["lib", "un*", "rules_*", "bazel_*", "platforms", "protobuf", "apple_support"], exclude_modules = ["unused"]',
         ),
         "BUILD.bazel": buildFile(`
-          OFFLINE = ${offlineTags(toolbox)}
-          check("cached", bazel_version = "new", cache = "@archives", tags = OFFLINE)
-          commands("cached_old", ["run //:show"], cache = "@archives", tags = ["block-network"])
-          [commands("unknown_" + name, ["build @plain//:f"], bazel_binary = "as_10", cache = "@archives", tags = OFFLINE, workspace_path = name) for name in ["child", "misnamed"]]
-          commands("uncached", ["build @one//:f"], tags = ["block-network"])
-          commands("missed", ["build @unlisted//:f"], bazel_version = "new", cache = "@archives", tags = OFFLINE)
+          OFFLINE = ["block-network"]
+          check("cached", bazel_version = "new", cache = "@with_modules", tags = OFFLINE)
+          commands("cached_old", ["run //:show"], bazel_version = "old", cache = "@archives", tags = ["block-network"])
+          [commands("unknown_" + name, ["query @plain//:f --http_connector_attempts=1"], bazel_binary = "as_10", cache = "@with_modules", tags = OFFLINE, workspace_path = name) for name in ["child", "misnamed"]]
+          # A child with modules would not get as far as this download.
+          commands("uncached", ["build @one//:f"], bazel_version = "old", tags = OFFLINE)
+          commands("missed", ["query @unlisted//:f --http_connector_attempts=1"], bazel_version = "new", cache = "@with_modules", tags = OFFLINE)
           commands("locked_test", ["run //:show"], bazel_version = "new", cache = "@locked", tags = OFFLINE, workspace_path = "locked")
-          commands("unlocked", ["run //:show"], bazel_version = "new", tags = ["block-network"], workspace_path = "locked")
+          commands("unlocked", ["run --http_connector_attempts=1 //:show"], bazel_version = "new", tags = ["block-network"], workspace_path = "locked")
         `),
         "cached.sh": script(`
           cd "$BIT_WORKSPACE_DIR"
@@ -159,8 +155,9 @@ describe("with the network blocked", () => {
         `),
         "utf16.lock": utf16(lockfile.replaceAll("\n", "\r\n")),
         "child.lock": lockfile,
+        "bazel.lock": ofBazel,
         // It lists no flags, so it is not known to log its fetches.
-        as_10: posingAs(toolbox, "10.0.0", 'if [[ " $* " == *" help "* ]]; then exit; fi'),
+        as_10: posingAs(bazel, "10.0.0", 'if [[ " $* " == *" help "* ]]; then exit; fi'),
         ...child("misnamed", "", {
           "MODULE.bazel": 'use_repo_rule("//:plain.bzl", "plain")(name = "plain")',
           "WORKSPACE.bzlmod": "",
@@ -187,8 +184,8 @@ describe("with the network blocked", () => {
         ),
       }),
     );
-    fetchOutput = (await succeeds(workspace.bazel("build", "--repo_env=BIT_REPO_DEBUG=1", "@archives", "@locked")))
-      .output;
+    fetchOutput = (await succeeds(workspace.bazel("build", "--repo_env=BIT_REPO_DEBUG=1", "@archives"))).output;
+    await succeeds(workspace.bazel("build", "@with_modules", "@locked"));
     // From here on nothing is served, so a pass cannot owe anything to a sandbox that leaks.
     const kept = { ...served };
     for (const path of Object.keys(served)) delete served[path];

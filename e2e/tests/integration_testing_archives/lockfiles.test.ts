@@ -1,4 +1,5 @@
 /** Offline, a child gives the verdict that it would give online. The lockfiles here are written by Bazel itself. */
+
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
@@ -6,15 +7,15 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, junitCases, passed } from "../../harness/expectations.js";
 import { below, integrity, sha256 } from "../../harness/files.js";
-import { buildFile, offlineTags, script, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
-import { serve } from "../../harness/http-server.js";
+import { buildFile, script, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
 import { succeeds } from "../../harness/process.js";
+import { serveRegistry } from "../../harness/web-registry.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
-const served = {};
-const server = await serve((path) => served[path]);
+const server = await serveRegistry(toolbox);
+const { files: served } = server;
 afterAll(() => server.close());
 
 const PATCH = "--- a/f\n+++ b/f\n@@ -1 +1 @@\n-unpatched\n+patched\n";
@@ -41,16 +42,14 @@ await publish("lib", "2.0");
 await publish("excluded", "1.0", { deps: dep("lib", "1.0") });
 await publish("gone", "1.0");
 await publish("from_git", "1.0", { source: { type: "git_repository", remote: "/nowhere", commit: "0" } });
-served["/registry/bazel_registry.json"] = "{}";
 served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it eats files"}}';
 served["/first/modules/other/1.0/MODULE.bazel"] = "";
 served["/data-1.0.tar.gz"] = await tarGz({ BUILD: 'exports_files(["f"])', f: "" });
 
-const central = toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n";
 const project = (module, registry = "registry") => ({
   "MODULE.bazel": module,
   "WORKSPACE.bzlmod": "",
-  ".bazelrc": `common --registry=${server.url}/${registry}\n${central}`,
+  ".bazelrc": server.bazelrc.replace("/registry\n", `/${registry}\n`),
 });
 const MODULE = dep("lib", "2.0") + dep("excluded") + dep("from_git");
 const DATA = sha256(served["/data-1.0.tar.gz"]);
@@ -65,14 +64,12 @@ let outcome;
 
 beforeAll(async () => {
   writeFileSync(onDisk, served["/data-1.0.tar.gz"]);
-  const online = new Workspace(toolbox, "lockfile-writer");
   const lock = async (module, ...flags) => {
-    await succeeds(online.reset(project(module)).bazel("build", "@lib//:f", ...flags));
-    return { "MODULE.bazel.lock": online.read("MODULE.bazel.lock") };
+    await succeeds(workspace.reset(project(module)).bazel("build", "@lib//:f", ...flags));
+    return { "MODULE.bazel.lock": workspace.read("MODULE.bazel.lock") };
   };
   const locked = await lock(MODULE);
   const lockedYanked = await lock(MODULE + dep("gone"), "--allow_yanked_versions=all");
-  await online.bazel("shutdown");
 
   const offline = {
     pinned: [
@@ -122,21 +119,15 @@ beforeAll(async () => {
     ],
     other_version: [project(dep("lib", "1.0")), {}, BUILD],
   };
-  // Bazel's own modules come from an rc file here, so the call names their registry.
-  const own = toolbox.debianPrefix ? `--registry=file://${toolbox.debianPrefix}/registry` : "";
   const rcless = {
-    no_rc: [
-      project(MODULE),
-      {},
-      `echo 'common --no_such_flag' >.bazelrc\nbazel --ignore_all_rc_files query @lib//:f ${own}`,
-    ],
+    no_rc: [project(MODULE), {}, `echo 'common --no_such_flag' >.bazelrc\nbazel --ignore_all_rc_files query @lib//:f`],
   };
 
   const suites = { offline: { ...offline, ...rcless }, connected };
   const cases = Object.values(suites).flatMap(Object.entries);
   const calls = Object.entries(suites).map(
     ([name, itsCases]) =>
-      `bazel_integration_suite(name = "${name}", bazel_version = "new", cache = "@archives", source_tree = "@sources", test_runner = "runner.sh", tags = ${name === "offline" ? offlineTags(toolbox) : "[]"}, workspace_paths = ${starlark(Object.keys(itsCases))})`,
+      `bazel_integration_suite(name = "${name}", bazel_version = "new", cache = "@archives", source_tree = "@sources", test_runner = "runner.sh", tags = ${name === "offline" ? '["block-network"]' : "[]"}, workspace_paths = ${starlark(Object.keys(itsCases))})`,
   );
   workspace.reset(
     withSourceTree(

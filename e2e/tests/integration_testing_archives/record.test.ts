@@ -1,4 +1,5 @@
 /** One recording of several kinds of test, which then run with the server stopped. */
+
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
@@ -8,10 +9,8 @@ import { caseLog, failed, junitCases, passed } from "../../harness/expectations.
 import { below, emptyFolder, integrity, sha256, utf16, writeFiles } from "../../harness/files.js";
 import {
   buildFile,
-  DEPEND_ON_CC,
   DEPEND_ON_SHELL,
   MODULE,
-  offlineTags,
   PACKAGE,
   script,
   useRepoRule,
@@ -20,8 +19,9 @@ import {
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive } from "../../harness/real-ruleset.js";
 import { serveRegistry } from "../../harness/web-registry.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
+import { findWorkspaceBazels, WORKSPACE_MODE, workspaceBazelrc } from "../../harness/workspace-mode.js";
 
 const workspace = new Workspace(toolbox);
 const server = await serveRegistry(toolbox);
@@ -87,7 +87,7 @@ const RECORDED = {
   outgrown: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`),
   // It has the examples' modules too, so that the suite alone reads every registry file.
   cache_in_config: project(
-    DEPEND_ON_CC + DEPEND_ON_SHELL + archive("configured", "/configured.tar.gz"),
+    DEPEND_ON_SHELL + archive("configured", "/configured.tar.gz"),
     'echo "common:ci --repository_cache=$TEST_TMPDIR/own" >>.bazelrc\nbazel query --config=ci @configured//:f',
   ),
   rules: project(
@@ -138,10 +138,11 @@ const WRONG = {
 };
 
 const CASES = { ...RECORDED, unservable: UNSERVABLE, ...WRONG };
-const OFFLINE = `cache = "@archives", tags = ["manual"] + ${offlineTags(toolbox)}`;
+const OFFLINE = `cache = "@archives", tags = ["manual", "block-network"]`;
+const OF_BAZEL = /\/modules\/(\w+)\/\1\.tar\.gz/;
 const FILE = "offline/downloads.json";
 const STALE = JSON.stringify({ formatVersion: 1, downloads: [{ urls: [url("/stale.zip")], sha256: sha256("") }] });
-const oldWorkspace = (name) => `load("${HTTP}", "http_archive")\n${archive(name, `/${name}.tar.gz`)}`;
+const OLD_WORKSPACE = `load("${HTTP}", "http_archive")\n${archive("old", "/old.tar.gz")}`;
 const ONLY_RIGHT = `--test_env=LEAVE_OUT=${Object.keys(WRONG).join(" ")}`;
 // So each recording after the first finds its downloads in a cache.
 const shared = emptyFolder(join(toolbox.scratch, "recording-cache"));
@@ -162,7 +163,6 @@ beforeAll(async () => {
       toolbox,
       {
         "offline/BUILD.bazel": buildFile(`
-          load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
           load("@rules_shell//shell:sh_test.bzl", "sh_test")
           load("@sources//:defs.bzl", "source_tree")
 
@@ -176,12 +176,18 @@ beforeAll(async () => {
           )
           bazel_example_tests(name = "examples", bazel_versions = ["new"], source_tree = source_tree, suite = True, ${OFFLINE})
           bazel_release_test(name = "release", archive = "m.tar.gz", bazel_version = "new", module = "m", ${OFFLINE})
-          bazel_py_integration_tests(name = "python", srcs = ["drive.py"], bazel_versions = ["old"], ${OFFLINE})
+          bazel_scenario_test(
+              name = "on_old",
+              bazel_version = "old",
+              cases = {"builds": [step.bazel("query @old//:f")]},
+              files = {"WORKSPACE": ${starlark(OLD_WORKSPACE)}},
+              ${OFFLINE}
+          )
           bazel_scenario_test(
               name = "scenario",
-              bazel_version = "old",
+              bazel_version = "new",
               cases = {"builds": [step.bazel("query @scenario//:f")]},
-              files = {"WORKSPACE": ${starlark(oldWorkspace("scenario"))}},
+              files = {"MODULE.bazel": ${starlark(USE_HTTP + archive("scenario", "/scenario.tar.gz"))}, ".bazelrc": ${starlark(server.bazelrc)}},
               ${OFFLINE}
           )
           test_suite(name = "just_scenario", tags = ["manual"], tests = [":scenario"])
@@ -193,18 +199,6 @@ beforeAll(async () => {
           if [[ " $LEAVE_OUT " == *" \${BIT_SUITE_CASE#*/} "* ]]; then exit; fi
           source ./case.sh
         `),
-        "offline/drive.py": `
-          import sys, unittest
-          from bazel_integration_test.py import test_base
-
-          class Drive(test_base.TestBase):
-              def test_bazel(self):
-                  self.ScratchFile("WORKSPACE", [${starlark(oldWorkspace("old"))}])
-                  code, _, err = self.RunBazel(["query", "@old//:f"])
-                  self.AssertExitCode(code, 0, err)
-
-          unittest.main(argv=sys.argv[:1])
-        `,
         "offline/m.tar.gz": await tarGz({
           "MODULE.bazel": `module(name = "m")\n${USE_HTTP}${archive("released", "/released.tar.gz")}`,
           BUILD: 'alias(name = "f", actual = "@released//:f")',
@@ -213,7 +207,6 @@ beforeAll(async () => {
         ...below("project", realRuleset(sdk, 0, server.bazelrc)),
         ...Object.assign({}, ...Object.entries(CASES).map(([name, files]) => below(`project/cases/${name}`, files))),
       },
-      'bazel_dep(name = "rules_python", version = "0.22.1")\n',
       useRepoRule("integration_testing_archives"),
       `integration_testing_archives(name = "archives", recorded = "//offline:downloads.json")\n`,
     ),
@@ -236,7 +229,7 @@ describe("the recording", () => {
       "/sdk-1.0.tar.gz",
     ];
     expect(formatVersion).toBe(1);
-    expect(downloads.filter(({ urls }) => urls[0].startsWith(server.url))).toEqual([
+    expect(downloads.filter(({ urls }) => urls[0].startsWith(server.url) && !OF_BAZEL.test(urls[0]))).toEqual([
       { urls: [url("/configured.tar.gz")], sha256: digest("/configured.tar.gz") },
       { urls: [url("/dead/data.tar.gz"), url("/data.tar.gz")], sha256: DATA },
       { urls: [url("/index.txt")], sha512: expect.stringMatching(/^[0-9a-f]{128}$/) },
@@ -302,7 +295,10 @@ describe("recording again", () => {
         [...lines.slice(0, 3), "<<<<<<< HEAD", ...lines.slice(3)].join("\n"),
         /conflict.json:4: .*merge conflict/,
       ],
-      checksum: [text.replace(DATA, "abc"), /checksum.json:5: .*malformed checksum "abc"/],
+      checksum: [
+        text.replace(DATA, "abc"),
+        new RegExp(`checksum.json:${lines.findIndex((line) => line.includes(DATA)) + 1}: .*malformed checksum "abc"`),
+      ],
       later: [text.replace('"formatVersion": 1', '"formatVersion": 2'), /later.json:2: formatVersion 2 is later/],
       gone: [STALE, /gone.json has entries that cannot be downloaded.*\n.*unavailable: .*stale.zip/],
     };
@@ -335,44 +331,36 @@ describe("recording again", () => {
     }
   });
 
-  // Bazel 9 has no WORKSPACE.
-  it.runIf(Number.parseInt(toolbox.version, 10) < 9)(
-    "reads the file from a WORKSPACE, or nothing of it on request",
-    async () => {
-      workspace.write({
+  it("reads the file from a WORKSPACE, or nothing of it on request", async () => {
+    for (const outer of await findWorkspaceBazels(toolbox)) {
+      const other = new Workspace(toolbox, { outer }).reset({
+        ".bazelrc": workspaceBazelrc(toolbox, outer),
+        "BUILD.bazel": "",
+        "downloads.json": text,
         WORKSPACE: `
-        local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
-        load("${PACKAGE}:repo_defs.bzl", "integration_testing_archives")
-        integration_testing_archives(name = "archives", recorded = "//offline:downloads.json")
-      `,
+          local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
+          load("${PACKAGE}:repo_defs.bzl", "integration_testing_archives")
+          integration_testing_archives(name = "archives", recorded = "//:downloads.json")
+        `,
       });
       const files = async (...flags) =>
-        (
-          await succeeds(
-            workspace.bazel(
-              "query",
-              "--noenable_bzlmod",
-              "--enable_workspace",
-              ...flags,
-              "labels(recorded_files, @archives)",
-            ),
-          )
-        ).stdout;
-      try {
-        expect(await files()).toContain(DATA);
-        expect(await files("--repo_env=BIT_RECORDING=1")).toBe("");
-      } finally {
-        workspace.write({ WORKSPACE: "" });
-      }
-    },
-  );
+        (await succeeds(other.bazel("query", ...WORKSPACE_MODE, ...flags, "labels(recorded_files, @archives)"))).stdout;
+      expect(await files()).toContain(DATA);
+      expect(await files("--repo_env=BIT_RECORDING=1")).toBe("");
+    }
+  });
 
   it("mends a broken file, with the same bytes for the same tests", async () => {
     workspace.write({ [FILE]: `<<<<<<< HEAD\n${text}` });
     try {
       await succeeds(record("//offline:suite", ONLY_RIGHT));
-      const ofOtherTests = /,\n.*\/(old|released|scenario|sdk-1.0)\.tar\.gz.*\}/g;
-      expect(workspace.read(FILE)).toBe(text.replace(ofOtherTests, ""));
+      const mended = workspace.read(FILE);
+      const ofOtherTests = /\/(old|released|scenario|sdk-1.0)\.tar\.gz/;
+      // Other tests fetch more of Bazel's own modules, and some of them from the default registry.
+      const isOwn = (line) => !ofOtherTests.test(line) && !line.includes(bazel.registry) && !OF_BAZEL.test(line);
+      const ownLines = (file) => file.split(/,?\n/).filter(isOwn);
+      expect(mended).not.toMatch(ofOtherTests);
+      expect(ownLines(mended)).toEqual(ownLines(text));
     } finally {
       workspace.write({ [FILE]: text });
     }
@@ -380,7 +368,7 @@ describe("recording again", () => {
 });
 
 describe("with the server stopped", () => {
-  const OTHERS = ["examples_bazel_new", "release", "scenario", "python_bazel_old"].map((name) => `//offline:${name}`);
+  const OTHERS = ["examples_bazel_new", "release", "scenario", "on_old"].map((name) => `//offline:${name}`);
   let outcome;
   beforeAll(async () => {
     await server.close();

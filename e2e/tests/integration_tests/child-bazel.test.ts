@@ -1,7 +1,7 @@
 import { beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { buildFile, child, outer } from "../../harness/fixtures.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -16,7 +16,7 @@ describe("a child Bazel", () => {
           default_test_runner(name = "defaults")
           bazel_integration_test(name = "passing", bazel_version = "new", test_runner = ":defaults", workspace_path = "child", tags = [])
           bazel_integration_test(name = "failing", bazel_version = "new", test_runner = ":defaults", workspace_path = "broken", tags = [])
-          commands("first_failure", ["build //:missing", "info"])
+          commands("first_failure", ["query //:missing", "info"])
 
           default_test_runner(name = "release", bazel_cmds = ["info release", "query @parent//:marker"])
           bazel_integration_tests(
@@ -69,13 +69,13 @@ describe("a child Bazel", () => {
   it("fails at the first failing command, though the last would pass", () => {
     expect(failed(outcome("first_failure"))).toContain("no such target '//:missing'");
     expect(junitCases(outcome("first_failure").xml)).toEqual([
-      "1: bazel build //:missing: failed",
+      "1: bazel query //:missing: failed",
       "2: bazel info: skipped",
     ]);
   });
 
   it("runs each version of a matrix, and reaches its parent through ../..", () => {
-    expect(passed(outcome("matrix_bazel_new"))).toContain(`release ${toolbox.version}`);
+    expect(passed(outcome("matrix_bazel_new"))).toContain(`release ${bazel.version}`);
     expect(passed(outcome("matrix_bazel_old"))).toContain("release 2.1.0");
     expect(outcome("matrix_bazel_new").log).toMatch(/^@parent\/\/:marker$/m);
   });

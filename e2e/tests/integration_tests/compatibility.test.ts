@@ -1,15 +1,12 @@
-import { cpSync } from "node:fs";
 import { beforeAll, describe, expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { below } from "../../harness/files.js";
 import { buildFile, child, MODULE, moduleFile, outer, PACKAGE, script } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
-/** Bazel 9 no longer gives a test this function. */
-const IMPLICIT_RLOCATION = Number.parseInt(toolbox.version, 10) < 9;
 
 describe("the run-time contract", () => {
   let outcome;
@@ -56,7 +53,7 @@ describe("the run-time contract", () => {
               "own_folders": None,
               "listed_folders": integration_test_utils.glob_workspace_files("named"),
           }.items()]
-          filegroup(name = "binary", srcs = ["tools/old_bazel"])
+          filegroup(name = "binary", srcs = ["tools/stand_in"])
           commands("filegroup", ["info release"], bazel_binary = ":binary")
 
           sh_test(name = "raw_runner", srcs = ["${PACKAGE}/private:default_test_runner.sh"], tags = ["manual"])
@@ -64,10 +61,11 @@ describe("the run-time contract", () => {
               bazel_integration_test(name = name, args = args, bazel_version = "stand_in", tags = [], test_runner = ":raw_runner", workspace_path = "child")
               for name, args in {"raw": ["--bazel_cmd", "'build a'", "--bazel_cmd", "info"], "raw_failing": ["--bazel_cmd", "fail"]}.items()
           ]
-          bazel_integration_test(name = "defaults", bazel_version = "old", test_runner = ":raw_runner")
+          bazel_integration_test(name = "defaults", bazel_version = "quick", test_runner = ":raw_runner")
 
           sh_library(name = "library", srcs = ["library.sh"])
-          script_test(name = "script", srcs = ["script.sh"], deps = [":library"], bazel_version = "old", tags = [])
+          script_test(name = "script", srcs = ["script.sh"], deps = [":library"], bazel_version = "new", tags = [])
+          script_test(name = "locates", srcs = ["locates.sh"], deps = [":library"], bazel_version = "quick", tags = [])
           script_test(name = "script_current", srcs = ["version.sh"], tags = [], workspace_path = "child")
         `),
         "data.txt": "the data",
@@ -130,13 +128,14 @@ describe("the run-time contract", () => {
         "namesake/child/bazel-notes.md": "",
         "library.sh": "greet() { echo from the library; }\n",
         "script.sh": script(`
-          source "${IMPLICIT_RLOCATION ? "$(rlocation _main/library.sh)" : "$TEST_SRCDIR/_main/library.sh"}"
+          source "$TEST_SRCDIR/_main/library.sh"
           greet
           [[ $PWD == "$BIT_WORKSPACE_DIR" ]]
           rm -rf ./*
-          touch WORKSPACE
+          touch MODULE.bazel
           "$BIT_BAZEL_BINARY" info release
         `),
+        "locates.sh": script('source "$(rlocation _main/library.sh)"\ngreet\n'),
         "version.sh": script('"$BIT_BAZEL_BINARY" --version\ntest -f missing.txt\n'),
         ...child(
           "child",
@@ -154,19 +153,18 @@ describe("the run-time contract", () => {
         ),
       }),
     );
-    cpSync(toolbox.oldBazel, workspace.path("tools/old_bazel"));
     process.env.INHERITED = "from outside";
     outcome = await workspace.test("//...", "--test_arg=from_flag");
   });
 
   it("works through a symlink, with a cleared environment and in a nested run, and reads BIT_STARTUP_OPTIONS at each call", () => {
-    expect(passed(outcome("launcher"))).toContain("nested: release 2.1.0");
+    expect(passed(outcome("launcher"))).toContain(`nested: release ${bazel.version}`);
   });
 
   it("runs the child's tools/bazel once, with BAZEL_REAL", () => {
-    expect(passed(outcome("wrapper")).match(/wrapper got.*|release 2.1.0/g)).toEqual([
+    expect(passed(outcome("wrapper")).match(/wrapper got.*|^release .*/gm)).toEqual([
       "wrapper got: info release",
-      "release 2.1.0",
+      `release ${bazel.version}`,
     ]);
   });
 
@@ -224,7 +222,7 @@ describe("the run-time contract", () => {
   });
 
   it("takes a filegroup as bazel_binary", () => {
-    expect(passed(outcome("filegroup"))).toContain("release 2.1.0");
+    expect(passed(outcome("filegroup"))).toContain("stand-in got: info release");
   });
 
   it("takes default_test_runner.sh by itself, in a runner that is a test", () => {
@@ -233,10 +231,12 @@ describe("the run-time contract", () => {
   });
 
   it("runs script_test in the workspace, on the current version by default", () => {
-    expect(passed(outcome("script"))).toMatch(/from the library[\s\S]*release 2.1.0/);
-    expect(failed(outcome("script_current"))).toMatch(
-      new RegExp(`bazel ${toolbox.version}[\\s\\S]*test -f missing.txt`),
-    );
+    expect(passed(outcome("script"))).toMatch(new RegExp(`from the library[\\s\\S]*release ${bazel.version}`));
+    expect(failed(outcome("script_current"))).toMatch(new RegExp(`bazel ${bazel.version}[\\s\\S]*test -f missing.txt`));
+  });
+
+  it.runIf(bazel.definesRlocation)("leaves script_test the rlocation that Bazel gives a test", () => {
+    expect(passed(outcome("locates"))).toContain("from the library");
   });
 
   it("shows the defaults to bazel query, and keeps a manual test out of //...", async () => {
@@ -254,14 +254,14 @@ describe("mistakes in a test's attributes", () => {
       "t: no Bazel is named. Give bazel_version or bazel_binary.",
     ],
     files_alone: ['check("t", workspace_path = None, workspace_files = [])', "t: workspace_files needs workspace_path"],
-    version_list: ['check("t", bazel_version = ["old"])', 't: bazel_version is ["old"]. Give one version'],
+    version_list: ['check("t", bazel_version = ["quick"])', 't: bazel_version is ["quick"]. Give one version'],
     override_list: ['check("t", override_modules = ["a"])', 't: cannot override ["a"]. Give a dict'],
     linked_suite: [
       'bazel_integration_suite(name = "t", test_runner = "r", workspace_paths = ["a"], isolate = False)',
       "t: a suite cannot have isolate = False",
     ],
     no_such_case: [
-      'sh_binary(name = "r", srcs = ["r.sh"])\nbazel_integration_suite(name = "t", bazel_version = "old", test_runner = "r", workspace_paths = ["a", "b"], extra_workspaces = ["c"])',
+      'sh_binary(name = "r", srcs = ["r.sh"])\nbazel_integration_suite(name = "t", bazel_version = "quick", test_runner = "r", workspace_paths = ["a", "b"], extra_workspaces = ["c"])',
       '"c" in extra_workspaces is no case of this test',
     ],
     no_marker: [
@@ -274,11 +274,11 @@ describe("mistakes in a test's attributes", () => {
     ],
     unknown: [
       'commands("t", ["info"], bazel_version = "9.9.9", workspace_path = None)',
-      't: Bazel version "9.9.9" is not declared. Declared: new, old.',
+      't: Bazel version "9.9.9" is not declared. Declared: new, old, quick, unwarmed.',
     ],
     unknown_in_hub: [
       'load("@bazel_binaries//:defs.bzl", "bazel_binaries")\nbazel_binaries.label("8.x")',
-      '"8.x" is not declared. Declared: new, old.',
+      '"8.x" is not declared. Declared: new, old, quick, unwarmed.',
     ],
     no_commands: ['commands("t", [])', "t_runner: bazel_cmds is []. Give a list with at least one command."],
     open_quote: ['commands("t", ["info", "build \'x"])', "t_runner: command 2"],

@@ -1,4 +1,3 @@
-/** What works with an `sh_test`, as the replaced macro declares one. */
 import { beforeAll, expect, it } from "vitest";
 import { failed, passed } from "../../harness/expectations.js";
 import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";

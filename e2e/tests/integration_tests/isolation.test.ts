@@ -38,7 +38,7 @@ beforeAll(() => {
         knot(name = "knot")
         sh_binary(name = "knotted_runner", srcs = ["has_parent.sh"], data = [":knot", ":generated", "parent.txt"])
         genrule(name = "generated", outs = ["generated.txt"], cmd = "touch $@")
-        bazel_integration_test(name = "knotted", bazel_version = "old", test_runner = ":knotted_runner", workspace_path = "child", tags = [])
+        bazel_integration_test(name = "knotted", bazel_version = "quick", test_runner = ":knotted_runner", workspace_path = "child", tags = [])
 
         [
             commands(name + suffix, [command], startup_options = "--host_jvm_args=${MARK}", tags = tags + ["manual"])
@@ -159,7 +159,7 @@ describe("a test", () => {
   });
 
   it("hides the outer runfiles from the child's programs, and is not harmed by bazel-* links", () => {
-    expect(passed(outcome("runfiles"))).toContain("finds_its_data.runfiles/__main__/data.txt");
+    expect(passed(outcome("runfiles"))).toContain("finds_its_data.runfiles/_main/data.txt");
   });
 
   it("keeps the server's log after a crash", () => {

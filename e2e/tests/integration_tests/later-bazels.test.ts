@@ -1,32 +1,19 @@
-/** Where Bazel 8 and 9 behave otherwise than 7.7, shown with stand-ins. */
 import { beforeAll, expect, it } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
-import { buildFile, child, outer, posingAs, quickBazel, script } from "../../harness/fixtures.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { buildFile, child, outer, script } from "../../harness/fixtures.js";
+import { standInFor } from "../../harness/stand-ins.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
 
-const RUNFILES_TREE = JSON.stringify({
-  id: { actionCompleted: { primaryOutput: "bazel-out/k8-fastbuild/bin/tool.runfiles", label: "//:tool" } },
-  action: { success: true, label: "//:tool", type: "RunfilesTree" },
-});
-const AS_9 = `
-    for index in "\${!kept[@]}"; do
-      case \${kept[index]} in --quiet | --noomit_run_args) unset "kept[index]" ;; esac
-    done
-    if [[ $* =~ --build_event_json_file=([^ ]*) ]]; then
-      '${toolbox.bazel}' "\${kept[@]}" || exit
-      echo '${RUNFILES_TREE}' >>"\${BASH_REMATCH[1]}"
-      exit
-    fi`;
 let outcome;
 
 beforeAll(async () => {
   workspace.reset(
     outer(toolbox, {
       "BUILD.bazel": buildFile(`
-        bazel_scenario_test(name = "on_9", bazel_binary = "as_9", workspace_path = "child", tags = [], cases = {
+        bazel_scenario_test(name = "real", bazel_version = "new", workspace_path = "child", tags = [], cases = {
             "up_to_date": [step.bazel("build //:tool"), step.bazel("build //:tool", up_to_date = ["//:tool"])],
             "rebuilds": [step.bazel("build //:tool"), step.bazel("build //:tool", rebuilds = ["//:tool"])],
             "arguments": [
@@ -39,10 +26,9 @@ beforeAll(async () => {
         bazel_integration_suite(name = "bare", bazel_binary = "quick_10", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
         scenario("twice", [step.bazel("build", stdout_contains = ["--repo_contents_cache="])], bazel_binary = "helpful_10")
       `),
-      as_9: posingAs(toolbox, "9.2.0", AS_9),
-      quick_9: quickBazel("9.2.0"),
-      quick_10: quickBazel("10.0.0"),
-      helpful_10: `${quickBazel("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --repo_contents_cache' ;; esac\n`,
+      quick_9: standInFor("9.2.0"),
+      quick_10: standInFor("10.0.0"),
+      helpful_10: `${standInFor("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --repo_contents_cache' ;; esac\n`,
       "flags.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         for flag in --keep_going --remote_cache= --nodisk_cache --disk_cache= --remote_cache=x --remote_executor=x --experimental_remote_scrubbing_config=x; do
@@ -55,12 +41,14 @@ beforeAll(async () => {
   outcome = await workspace.test("//:all");
 });
 
-it("does not take a runfiles tree for work, and prints what the program of `bazel run` gets only if asked", () => {
-  expect(junitCases(outcome("on_9").xml), outcome("on_9").log).toEqual([
-    "up_to_date: passed",
-    "rebuilds: failed",
-    "arguments: passed",
-  ]);
+const verdicts = () => junitCases(outcome("real").xml);
+
+it("does not take a runfiles tree for work", () => {
+  expect(verdicts().slice(0, 2), outcome("real").log).toEqual(["up_to_date: passed", "rebuilds: failed"]);
+});
+
+it.runIf(bazel.omitsRunArguments)("prints what the program of `bazel run` gets only if asked", () => {
+  expect(verdicts(), outcome("real").log).toContain("arguments: passed");
 });
 
 it("leaves a child its own choice of cache, executor or scrubbing", () => {

@@ -1,18 +1,18 @@
-/** BIT_RESET, and the processes around a runner. real-ruleset.test.ts has a reset that shares tools. */
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { failed, junitCases, logOf, passed } from "../../harness/expectations.js";
 import { sha256 } from "../../harness/files.js";
-import { buildFile, child, outer, quickBazel, script } from "../../harness/fixtures.js";
+import { buildFile, child, outer, script } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { processesWith } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { standInFor } from "../../harness/stand-ins.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
 const server = await serve((path) => (path === "/right" ? "# served" : undefined));
 afterAll(() => server.close());
 
-const SUITE = 'bazel_binary = "quick", workspace_paths = ["child", "other"]';
+const SUITE = 'bazel_version = "quick", workspace_paths = ["child", "other"]';
 let outcome;
 
 beforeAll(async () => {
@@ -20,8 +20,8 @@ beforeAll(async () => {
     outer(toolbox, {
       "BUILD.bazel": buildFile(`
         check("unannounced")
-        check("never", bazel_binary = "quick")
-        check("mistakes", bazel_binary = "quick", isolate = False)
+        check("never", bazel_version = "quick")
+        check("mistakes", bazel_version = "quick", isolate = False)
         check("tees")
         check("descriptors", bazel_binary = "reads")
         bazel_integration_suite(name = "in_suite", test_runner = "in_suite.sh", tags = [], ${SUITE})
@@ -29,13 +29,12 @@ beforeAll(async () => {
         bazel_integration_suite(name = "skips", test_runner = "skips.sh", tags = [], ${SUITE})
         bazel_integration_suite(name = "chatty", test_runner = "chatty.sh", tags = ["manual"], ${SUITE})
       `),
-      quick: quickBazel("7.7.1"),
       // Sharing starts at the first reset here, since the runner does not spell the variable's name.
       "unannounced.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         variable=BIT_
         variable+=RESET
-        fetch() { sed "s|URL|${server.url}/$1|" WORKSPACE.in >WORKSPACE && bazel query '@got//:*'; }
+        fetch() { sed "s|URL|${server.url}/$1|" MODULE.in >MODULE.bazel && bazel query '@got//:*'; }
         bazel query //:all
         for url in right right; do "\${!variable}" && fetch "$url"; done
         "\${!variable}" ../wrong
@@ -52,10 +51,10 @@ beforeAll(async () => {
       "tees.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         { bazel info release 2>&1 >&3 | tee errors; } 3>&1 | tee output
-        grep 2.1.0 output
+        grep ${bazel.version} output
         ((SECONDS < 60))
       `),
-      reads: `${quickBazel("7.7.1")}[ "$1" = --version ] || cat /dev/fd/5 /dev/fd/6 || true\n`,
+      reads: `${standInFor(bazel.version)}cat /dev/fd/5 /dev/fd/6 || true\n`,
       "descriptors.sh": script("bazel build --file=/dev/fd/5 5<<<named 6<<<hidden"),
       "escapes.sh": script(`
         if ps -A -o args= | grep -x 'sleep 543'; then exit 1; fi
@@ -71,7 +70,7 @@ beforeAll(async () => {
       "chatty.sh": script("seq 5000\ntrap 'echo ended politely' EXIT\nsleep 600"),
       ...child("other"),
       ...child("child", undefined, {
-        "WORKSPACE.in": 'load("//:get.bzl", "get")\nget(name = "got", url = "URL")\n',
+        "MODULE.in": 'use_repo_rule("//:get.bzl", "get")(name = "got", url = "URL")\n',
         "get.bzl": `
           def _impl(rctx):
               rctx.download(rctx.attr.url, "BUILD", sha256 = "${sha256("# served")}")
@@ -92,7 +91,7 @@ it("shares downloads from the first reset on, and still fails a wrong URL that h
 });
 
 it("gives a test that never resets no cache and no log", () => {
-  expect(passed(outcome("never"))).toMatch(/^got: .* build$/m);
+  expect(passed(outcome("never"))).toMatch(/^got: .* build( --repo_contents_cache=)?$/m);
 });
 
 it("refuses two names, and a workspace that is the test's runfiles", () => {

@@ -1,11 +1,13 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
+import { DEBIAN_VERSION, findBazel } from "../../harness/bazels.js";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { below, integrity, sha256 } from "../../harness/files.js";
-import { buildFile, child, posingAs, script, withSourceTree } from "../../harness/fixtures.js";
+import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { behindScript, posingAs } from "../../harness/stand-ins.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -83,8 +85,8 @@ function family(suite, cases) {
 }
 
 const SUITES = {
-  shared: { cases: ["a", "b", "wrong_archive", "wrong_custom", "c"], attrs: 'bazel_binary = "as_7"' },
-  later: { cases: ["a", "b", "wrong_custom"], attrs: 'bazel_binary = "as_9"' },
+  shared: { cases: ["a", "b", "wrong_archive", "wrong_custom", "c"], attrs: 'bazel_binary = "logged"' },
+  seven: { cases: ["a", "b", "wrong_custom"], attrs: 'bazel_binary = "logged_7"' },
   unknown: { cases: ["a", "b"], attrs: 'bazel_binary = "as_10"' },
   unshared: { cases: ["a", "b"], attrs: 'bazel_version = "new", share_work = False' },
 };
@@ -92,7 +94,7 @@ const SUITES = {
 const PLATFORMS_USER = {
   "WORKSPACE.bzlmod": "",
   "MODULE.bazel": 'bazel_dep(name = "platforms", version = "9.0")',
-  ".bazelrc": `common --registry=file://%workspace%/registry\n${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}`,
+  ".bazelrc": `common --registry=file://%workspace%/registry\ncommon --registry=${bazel.registry}\n`,
   "registry/modules/platforms/9.0/MODULE.bazel": 'module(name = "platforms", version = "9.0", compatibility_level = 1)',
   "registry/modules/platforms/9.0/source.json": JSON.stringify({
     url: `${server.url}/platforms.tar.gz`,
@@ -100,6 +102,7 @@ const PLATFORMS_USER = {
   }),
 };
 
+const LOG_COMMAND = 'if [[ $BIT_STAGING_DIR && $1 != --version ]]; then echo "$*" >>"$BIT_STAGING_DIR/commands"; fi';
 const COMMON = 'source_tree = "@sources", tags = []';
 let outcome;
 
@@ -116,9 +119,9 @@ ${suites.join("\n")}
 default_test_runner(name = "platforms_runner", bazel_cmds = ["query --override_repository=platforms= @platforms//:all"])
 bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner = ":platforms_runner", share_work = False, workspace_paths = ["platforms/a", "platforms/b"], ${COMMON})
       `),
-      as_7: posingAs(toolbox, "7.7.1"),
-      as_9: posingAs(toolbox, "9.2.0"),
-      as_10: posingAs(toolbox, "10.0.0"),
+      logged: behindScript(bazel, LOG_COMMAND),
+      logged_7: behindScript(await findBazel(toolbox, DEBIAN_VERSION), LOG_COMMAND),
+      as_10: posingAs(bazel, "10.0.0", LOG_COMMAND),
       "runner.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         bazel test //:t //:action @parent//:dependency @archive//:BUILD @custom//:BUILD @executes//:BUILD @named//:BUILD --test_output=all --config=mine
@@ -159,7 +162,7 @@ const runs = (suite) =>
     ["tool", "dependency", "action", "test", "server"].map((what) => [what, distinct(suite, `${what} \\d`)]),
   );
 
-describe.each(["shared", "later"])("a suite that shares its work: %s", (suite) => {
+describe.each(["shared", "seven"])("a suite that shares its work: %s", (suite) => {
   it("builds tools and dependencies once and shows their output each time, but always runs its own actions and tests", () => {
     expect(printed(suite, "tool \\d"), outcome(suite).log).toHaveLength(2);
     expect(runs(suite)).toEqual({ tool: 1, dependency: 1, action: 2, test: 2, server: 1 });
@@ -178,15 +181,15 @@ describe.each(["shared", "later"])("a suite that shares its work: %s", (suite) =
   });
 });
 
-it("gives Bazel 7.7 and 9.2 the same commands, but for the repo contents cache", () => {
+it.runIf(bazel.hasContentsCache)("gives Bazel 7.7 the same commands, but for the repo contents cache", () => {
   const received = (suite) =>
     outcome(suite)
       .log.match(/^received: .*/gm)
       .map((line) => line.replace(/=\S+/g, ""));
-  expect(received("later").map((line) => line.replace(" --repo_contents_cache=", ""))).toEqual(received("shared"));
+  expect(received("shared").map((line) => line.replace(" --repo_contents_cache=", ""))).toEqual(received("seven"));
   expect(received("shared").filter((line) => line.endsWith(" clean"))).toHaveLength(1);
-  expect(outcome("later").log).toContain("posing Bazel dropped --repo_contents_cache=");
-  expect(outcome("shared").log).not.toMatch(/posing Bazel dropped|--repo_env/);
+  expect(outcome("shared").log).toContain(" --repo_contents_cache= ");
+  expect(outcome("seven").log).not.toMatch(/--repo_contents_cache|--repo_env/);
 });
 
 it("repeats the work with share_work = False, but for the named repository", () => {

@@ -3,10 +3,10 @@ import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { below, sha256 } from "../../harness/files.js";
-import { buildFile, CHILD_RULES, offlineTags, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
+import { buildFile, CHILD_RULES, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -33,7 +33,7 @@ script_test(name = "failing_test", code = "false")
 genrule(name = "stamped", outs = ["time.out"], cmd = "date +%s >$@")
 genrule(name = "placed", outs = ["place.out"], cmd = "(printf '\\\\0'; pwd) >$@")
 `;
-const SHOWN_ARGUMENTS = toolbox.version.startsWith("7") ? "an argument" : "<args omitted>";
+const SHOWN_ARGUMENTS = bazel.omitsRunArguments ? "<args omitted>" : "an argument";
 const EDIT = 'step.bazel("build //:top"), step.replace("in.txt", "old", "new")';
 
 /** Each case's steps, and for one that must fail, what it must say. */
@@ -98,7 +98,7 @@ const CASES = {
   ],
 };
 const scenarioTest = (cases, more = "") =>
-  `bazel_scenario_test(name = "t", bazel_version = "old", cases = ${cases}, ${more})`;
+  `bazel_scenario_test(name = "t", bazel_version = "quick", cases = ${cases}, ${more})`;
 const MISTAKES = {
   absolute: [
     scenarioTest('{"one": [step.run("true"), step.write("/a", "")]}'),
@@ -123,6 +123,7 @@ const MISTAKES = {
 let outcome;
 
 beforeAll(async () => {
+  const ofBazel = await workspace.lockfileFor("");
   const files = {
     "BUILD.bazel": BUILD,
     "in.txt": "old and old\n",
@@ -138,17 +139,18 @@ beforeAll(async () => {
       {
         "BUILD.bazel": buildFile(`load("@sources//:defs.bzl", "source_tree")
 ARCHIVE = ${starlark(declaration)}
-bazel_scenario_test(name = "cases", bazel_flags = ["--define=suffix= there"], bazel_version = "new", cache = "@archives", source_tree = "@sources", tags = ${offlineTags(toolbox)}, files = ${starlark(files)}, cases = {${cases.join(", ")}})
-bazel_scenario_test(name = "laid_over", bazel_version = "old", source_tree = source_tree, workspace_path = "example", files = {"b": "inline"}, shard_count = 2, tags = [], cases = {
+bazel_scenario_test(name = "cases", bazel_flags = ["--define=suffix= there"], bazel_version = "new", cache = "@archives", source_tree = "@sources", tags = ["block-network"], files = ${starlark(files)}, cases = {${cases.join(", ")}})
+bazel_scenario_test(name = "laid_over", bazel_version = "new", source_tree = source_tree, workspace_path = "example", files = {"b": "inline"}, shard_count = 2, tags = [], cases = {
     "one": [step.file("a", contains = ["own"]), step.file("b", contains = ["inline"]), step.file("MODULE.bazel", contains = ["# own"])],
     "two": [step.bazel("info release")],
-    "skipped": [step.run("false", versions = ">=7")],
+    "skipped": [step.run("false", versions = "<7")],
 })
-bazel_scenario_test(name = "golden", bazel_version = "old", tags = [], cases = {"paths": [step.run(["sh", "-c", "bazel info output_base; pwd; dirname $PWD; echo $TEST_TMPDIR"], stdout_golden = "paths.golden")]})
+bazel_scenario_test(name = "golden", bazel_version = "new", tags = [], cases = {"paths": [step.run(["sh", "-c", "bazel info output_base; pwd; dirname $PWD; echo $TEST_TMPDIR"], stdout_golden = "paths.golden")]})
 scenario("alone", [step.run(["sh", "-c", "bazel info output_base; pwd; dirname $PWD; echo $TEST_TMPDIR"], stdout_golden = "paths.golden")], source_tree = "@sources", workspace_path = "example")
 scenario("rebuilds_alone", [step.write("BUILD", "genrule(name = 'a', srcs = ['a.txt'], outs = ['o'], cmd = 'cp $< $@')"), step.write("a.txt", ""), step.bazel("build :a", rebuilds = ["//:a"]), step.bazel("build :a", rebuilds = ["//:a"])], bazel_version = "new", source_tree = "@sources", workspace_path = "example")
 `),
         "paths.golden": "",
+        "bazel.lock": ofBazel,
         ...below("project", {
           "MODULE.bazel": 'module(name = "my_rules")',
           "BUILD.bazel": 'genrule(name = "shared", outs = ["o"], cmd = "touch $@")',
@@ -160,7 +162,7 @@ scenario("rebuilds_alone", [step.write("BUILD", "genrule(name = 'a', srcs = ['a.
         ),
       },
       useRepoRule("integration_testing_archives"),
-      `integration_testing_archives(name = "archives", content = {"${server.url}/data.tar.gz": "${sha256(archive)}"})\n`,
+      `integration_testing_archives(name = "archives", lockfiles = ["//:bazel.lock"], content = {"${server.url}/data.tar.gz": "${sha256(archive)}"})\n`,
     ),
   );
   outcome = await workspace.test("//:all");

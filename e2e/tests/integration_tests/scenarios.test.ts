@@ -24,12 +24,12 @@ describe("scenario_test_runner", () => {
       'step.bazel("build //:missing", exit_code = 1, stderr_contains = ["missing srcs"])',
       "expected: stderr to contain 'missing srcs'",
     ],
-    wrong_stream: ['step.bazel("--version", stderr_contains = ["bazel 2"])', "expected: stderr to contain 'bazel 2'"],
+    wrong_stream: ['step.bazel("--version", stderr_contains = ["bazel "])', "expected: stderr to contain 'bazel '"],
     present: [
-      'step.bazel("--version", stdout_lacks = ["2.1"])',
-      "expected: stdout to lack '2.1'\n  happened: it is there",
+      'step.bazel("--version", stdout_lacks = ["azel"])',
+      "expected: stdout to lack 'azel'\n  happened: it is there",
     ],
-    unmatched: ['step.bazel("--version", stdout_matches = ["^2"])', "expected: stdout to match '^2'"],
+    unmatched: ['step.bazel("--version", stdout_matches = ["^azel"])', "expected: stdout to match '^azel'"],
     bad_pattern: ['step.bazel("--version", stdout_matches = ["a("])', "'a(' is not one"],
     no_file: ['step.file("nothing.txt")', "expected: the file nothing.txt"],
     other_content: ['step.file("rules.bzl", contains = ["a*b"])', "--- the start of rules.bzl"],
@@ -79,7 +79,7 @@ commands("bytes", ["run //:bytes"])
 commands("order", ["x"], bazel_binary = "alternates_streams")
 scenario("step_order", [step.bazel("x")], bazel_binary = "alternates_streams")
 ${Object.entries(FAILURES)
-  .map(([name, [steps]]) => `scenario("${name}", [${steps}, step.bazel("never")])`)
+  .map(([name, [steps]]) => `scenario("${name}", [${steps}, step.bazel("never")], bazel_version = "quick")`)
   .join("\n")}
         `),
         echo_arguments: '#!/bin/sh\nprintf "[%s]" "$@"\nprintf "<%s>" "$AWKWARD"\n',

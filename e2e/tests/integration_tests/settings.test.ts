@@ -1,8 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { utf16 } from "../../harness/files.js";
-import { buildFile, child, moduleFile, outer, PACKAGE, posingAs, quickBazel, script } from "../../harness/fixtures.js";
+import { buildFile, child, moduleFile, outer, script } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
+import { standInFor } from "../../harness/stand-ins.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -18,10 +19,7 @@ describe("flags for the child", () => {
   beforeAll(async () => {
     workspace.reset(
       outer(toolbox, {
-        "MODULE.bazel": moduleFile(toolbox, 'bazel_dep(name = "rules_python", version = "0.22.1")\n'),
         "BUILD.bazel": buildFile(`
-          load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
-
           sh_binary(name = "layers_runner", srcs = ["layers.sh"])
           bazel_integration_tests(
               name = "layers",
@@ -35,27 +33,19 @@ describe("flags for the child", () => {
               workspace_path = "layered",
           )
           commands("unknown", ["version"], bazel_version = "new", bazel_flags = ["--no_such_flag"])
-          commands("cleaned", ["build //:hello"], bazel_binary = "as_9", bazel_flags = ["--define=a=b"], tags = ["manual"])
-          commands("utf16", ["version"], bazelrcs = ["utf16.bazelrc"])
-          commands("unclosed", ["version"], env = {"BIT_BAZEL_FLAGS": "'${SECRET}"})
+          commands("cleaned", ["build //:hello"], bazel_flags = ["--define=a=b"], tags = ["manual"])
+          commands("utf16", ["version"], bazel_version = "quick", bazelrcs = ["utf16.bazelrc"])
+          commands("unclosed", ["version"], bazel_version = "quick", env = {"BIT_BAZEL_FLAGS": "'${SECRET}"})
 
           scenario_test_runner(name = "greets", steps = [step.bazel("query //:hello"), step.bazel("build //:hello"), step.file("bazel-bin/hello.txt", contains = ["hello there"])])
-          bazel_integration_suite(name = "suite", bazel_version = "old", test_runner = ":greets", workspace_paths = ["child", "other"], ${SUFFIXED})
-          bazel_integration_test(name = "without", bazel_version = "old", test_runner = ":greets", workspace_path = "child", tags = [])
-          script_test(name = "script", srcs = ["script.sh"], bazel_version = "old", workspace_path = "child", ${SUFFIXED})
-          bazel_py_integration_tests(name = "python", srcs = ["drive.py"], bazel_versions = ["old"], configs = {"loud": ["--define=suffix=!"]}, workspace_path = "child", tags = [])
+          bazel_integration_suite(name = "suite", bazel_version = "new", test_runner = ":greets", workspace_paths = ["child", "other"], ${SUFFIXED})
+          bazel_integration_test(name = "without", bazel_version = "new", test_runner = ":greets", workspace_path = "child", tags = [])
+          script_test(name = "script", srcs = ["script.sh"], bazel_version = "new", workspace_path = "child", ${SUFFIXED})
         `),
         "a b.txt": "the data",
-        as_9: posingAs(toolbox, "9.0.0"),
         "ci.bazelrc": `\uFEFFcommon ${defines("bcdef", "bazelrcs").join(" ")}\r\nbuild:extra --define=g=extra\r\nstartup --host_jvm_args=-Dfrom=bazelrcs\r\n`,
         "utf16.bazelrc": utf16("build --define=a=b\n"),
         "script.sh": script("bazel build //:hello\ncat bazel-bin/hello.txt\n"),
-        "drive.py": `
-          import os, subprocess
-          os.chdir(os.environ["BIT_WORKSPACE_DIR"])
-          subprocess.check_call([os.environ["BIT_BAZEL_BINARY"], "build", "//:hello"])
-          print(open("bazel-bin/hello.txt").read())
-        `,
         // It fails in the end, so that the server's log is kept.
         "layers.sh": script(`
           cd "$BIT_WORKSPACE_DIR"
@@ -106,11 +96,10 @@ describe("flags for the child", () => {
     expect(await run("grep", ["-r", "-l", SECRET, ...folders])).toMatchObject({ status: 1, stdout: "" });
   });
 
-  it("reach a suite, a script and a language driver", () => {
+  it("reach a suite and a script", () => {
     expect(junitCases(outcome("suite").xml), outcome("suite").log).toEqual(["child: passed", "other: passed"]);
     expect(failed(outcome("without"))).toContain("to contain 'hello there'");
     expect(passed(outcome("script"))).toContain("hello there");
-    expect(passed(outcome("python_loud_bazel_old"))).toContain("hello!");
   });
 
   it("reach .warm, from --test_env or from the shell", async () => {
@@ -139,7 +128,7 @@ describe("flags for the child", () => {
 describe("configs and skip", () => {
   const matrix = (attrs) =>
     buildFile(
-      `bazel_integration_tests(name = "t", test_runner = "//:runner", bazel_versions = ["old"], ${attrs})\ntest_suite(name = "t", tests = ["t_bazel_old"])`,
+      `bazel_integration_tests(name = "t", test_runner = "//:runner", bazel_versions = ["quick"], ${attrs})\ntest_suite(name = "t", tests = ["t_bazel_quick"])`,
     );
   const MISTAKES = {
     config: ['configs = {"a": []}, skip = [{"config": "b"}]', 't: skip names the unknown config "b". Known: a.'],
@@ -194,10 +183,10 @@ describe("configs and skip", () => {
           scenario_test_runner(name = "old", steps = [step.bazel("build", versions = "<8"), step.bazel("build", versions = "old")])
           default_test_runner(name = "nowhere", target_compatible_with = ["@platforms//:incompatible"])
         `),
-        "bin/7.7.1": quickBazel("7.7.1"),
-        "bin/nine": quickBazel("9.0.0"),
+        "bin/7.7.1": standInFor("7.7.1"),
+        "bin/nine": standInFor("9.0.0"),
         // Like Bazelisk, it cannot say its version until the test runs.
-        "bin/late": quickBazel("9.0.0").replace("\n", '\n[ "$TEST_TARGET" ] || [ "$1" != --version ] || exit 1\n'),
+        "bin/late": standInFor("9.0.0").replace("\n", '\n[ "$TEST_TARGET" ] || [ "$1" != --version ] || exit 1\n'),
         ...Object.fromEntries(
           Object.entries(MISTAKES).map(([name, [attrs]]) => [`${name}/BUILD.bazel`, matrix(attrs)]),
         ),

@@ -1,10 +1,11 @@
 import { pathToFileURL } from "node:url";
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, it } from "vitest";
+import { DEBIAN_VERSION, findBazel } from "../../harness/bazels.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { sha256, writeFiles } from "../../harness/files.js";
-import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { buildFile, child, declareBazel, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -26,7 +27,7 @@ bazel_dep(name = "packed")`,
 /** Two workspaces can differ only in a URL, of which one is wrong, and agree on the checksum. */
 function downloads(path, file) {
   return child(`project/${path}`, "", {
-    WORKSPACE: 'load("//:get.bzl", "get")\nget(name = "got")',
+    "MODULE.bazel": 'use_repo_rule("//:get.bzl", "get")(name = "got")',
     "get.bzl": `
       def _impl(rctx):
           rctx.download("${pathToFileURL(workspace.path(file))}", "BUILD", sha256 = "${sha256("# served")}")
@@ -38,7 +39,7 @@ function downloads(path, file) {
 /** Gets its one module from a registry of its own, which has the same URL in every case. */
 function withRegistry(path, version) {
   return child(`project/${path}`, "", {
-    ".bazelrc": `common --registry=file://%workspace%/registry\n${toolbox.debianPrefix ? "" : "common --registry=https://bcr.bazel.build\n"}`,
+    ".bazelrc": `common --registry=file://%workspace%/registry\ncommon --registry=${bazel.registry}\n`,
     "MODULE.bazel": 'bazel_dep(name = "m", version = "1.0")',
     "WORKSPACE.bzlmod": "",
     "registry/modules/m/1.0/MODULE.bazel": `module(name = "m", version = "${version}")`,
@@ -58,6 +59,8 @@ describe("bazel_integration_suite", () => {
       ...outer(toolbox, {}),
       "MODULE.bazel": moduleFile(
         toolbox,
+        // Only a WORKSPACE takes an override of a repository that it does not declare.
+        declareBazel("seven", await findBazel(toolbox, DEBIAN_VERSION)),
         useRepoRule("source_tree"),
         'source_tree(name = "sources", path = "project")\n',
         useRepoRule("integration_testing_archives"),
@@ -75,11 +78,11 @@ describe("bazel_integration_suite", () => {
 
         default_test_runner(name = "fetch", bazel_cmds = ["query @got//:*"])
         [
-            bazel_integration_suite(name = name, bazel_version = "old", cache = cache, test_runner = ":fetch", source_tree = "@sources", tags = [], workspace_paths = ["right_url", "wrong_url"])
+            bazel_integration_suite(name = name, bazel_version = "new", cache = cache, test_runner = ":fetch", source_tree = "@sources", tags = [], workspace_paths = ["right_url", "wrong_url"])
             for name, cache in {"downloads": None, "cached_downloads": "@archives"}.items()
         ]
         default_test_runner(name = "uses_override", bazel_cmds = ["build //:all"])
-        bazel_integration_suite(name = "overridden", bazel_version = "old", test_runner = ":uses_override", override_repositories = {"lib": "lib.zip"},
+        bazel_integration_suite(name = "overridden", bazel_version = "seven", bazel_flags = ["--noenable_bzlmod"], test_runner = ":uses_override", override_repositories = {"lib": "lib.zip"},
             source_tree = "@sources", tags = [], workspace_paths = ["user", "no_user", "user_again"])
 
         default_test_runner(name = "loads", bazel_cmds = ["query //:BUILD.bazel"])
@@ -92,8 +95,8 @@ describe("bazel_integration_suite", () => {
         bazel_integration_suite(name = "hanging", bazel_binary = "prints_flags", test_runner = ":hangs", ${ALL})
 
         default_test_runner(name = "quick", bazel_cmds = ["--version"])
-        bazel_integration_suite(name = "sharded", bazel_version = "old", test_runner = ":quick", shard_count = 3, ${ALL})
-        bazel_integration_suite(name = "filtered", bazel_version = "old", test_runner = ":quick", ${ALL})
+        bazel_integration_suite(name = "sharded", bazel_version = "quick", test_runner = ":quick", shard_count = 3, ${ALL})
+        bazel_integration_suite(name = "filtered", bazel_version = "quick", test_runner = ":quick", ${ALL})
       `),
       prints_flags: '#!/bin/sh\nif [ "$1" = --version ]; then echo "bazel 7.0.0"; else echo "$@"; fi\n',
       "litterer.sh": script(`

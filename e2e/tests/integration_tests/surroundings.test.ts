@@ -1,12 +1,12 @@
-/** The child is where its user thinks it is, and keeps apart from the outer Bazel and the checkout. */
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
 import { failed, logOf, passed } from "../../harness/expectations.js";
 import { emptyFolder, remove } from "../../harness/files.js";
-import { buildFile, child, outer, quickBazel, script } from "../../harness/fixtures.js";
+import { buildFile, child, outer, script } from "../../harness/fixtures.js";
 import { run, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { standInFor } from "../../harness/stand-ins.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -44,7 +44,7 @@ beforeAll(async () => {
         (($(env | grep -c -E '${OF_A_TEST}') > 15))
         echo "left:" $(bazel info | grep -E '${OF_A_TEST}' | cut -d = -f 1)
       `),
-      as_9: quickBazel("9.0.0"),
+      as_9: standInFor("9.0.0"),
       "above.sh": script(`
         cd "$BIT_WORKSPACE_DIR" && touch MODULE.bazel && echo "below $(bazel build)"
         cd "$BIT_STAGING_DIR/.." && touch MODULE.bazel && echo "above $(bazel build)"
@@ -97,7 +97,7 @@ it("leaves no id of a killed server, which Bazel's client on macOS would kill ag
 });
 
 it("is the plain bazel of a program under the child's bazel run", () => {
-  expect(passed(outcome("plain_bazel"))).toContain("plain bazel is release 2.1.0");
+  expect(passed(outcome("plain_bazel"))).toContain(`plain bazel is release ${bazel.version}`);
 });
 
 it("hides every variable of the outer test, but for one that env sets", () => {

@@ -1,4 +1,3 @@
-/** In each pair of cases, the second would get a wrong verdict from what the first one leaves. */
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";

@@ -42,7 +42,7 @@ describe("bazel run :NAME.warm", () => {
           "$BIT_BAZEL_BINARY" build //:hello
         `),
         "background.sh": script("if [[ $# == 0 ]]; then sleep 765 & fi\n"),
-        "project/WORKSPACE": "",
+        "project/MODULE.bazel": "",
         ...child("project/child"),
       },
     );

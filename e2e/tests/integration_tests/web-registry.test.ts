@@ -1,4 +1,3 @@
-/** A suite's cases against a registry over HTTP: what they ask it for, and what their lockfiles hold. */
 import { afterAll, beforeAll, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";

@@ -1,7 +1,7 @@
 import org.junit.runner.RunWith;
 import org.junit.runners.Suite;
 
-/** The classes that need a Bazel with modules, on one server. */
+/** Two classes on one server. */
 @RunWith(Suite.class)
-@Suite.SuiteClasses({ModulesTest.class, JavaFlagsTest.class, FreshTest.class})
+@Suite.SuiteClasses({ModulesTest.class, FreshTest.class})
 public class AllTests {}

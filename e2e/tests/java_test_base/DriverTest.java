@@ -1,5 +1,6 @@
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Arrays.asList;
+import static java.util.stream.Collectors.toList;
 import static org.junit.Assert.assertEquals;
 import static org.junit.Assert.assertFalse;
 import static org.junit.Assert.assertThrows;
@@ -15,6 +16,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.Paths;
 import java.util.Collections;
+import java.util.stream.Stream;
 import org.junit.BeforeClass;
 import org.junit.Test;
 import org.junit.function.ThrowingRunnable;
@@ -88,8 +90,15 @@ public class DriverTest extends BazelBaseTestCase {
     assertEquals(asList("//:sh"), driver.bazelWithoutJavaBaseConfig(asList("query", "//:sh")).run().outputLines());
     ProcessBuilder query = new ProcessBuilder(driver.bazelBinPath().toString(), "query", "//:missing");
     assertEquals(7, query.directory(driver.currentWorkspace().toFile()).start().waitFor());
-    // This Bazel would refuse them.
-    assertEquals(0, WorkspaceDriver.bazelJavaFlagsForSandboxedRun().count());
+  }
+
+  @Test
+  public void tellsRepositoryRulesOfThisJdk() throws Exception {
+    driver.scratchFile("jdk.bzl", "jdk = repository_rule(lambda ctx: fail('found ' + ctx.getenv('JAVA_HOME')))");
+    driver.scratchFile("MODULE.bazel", read(at("MODULE.bazel")), "use_repo_rule('//:jdk.bzl', 'jdk')(name = 'jdk')");
+    Stream<String> flags = WorkspaceDriver.bazelJavaFlagsForSandboxedRun();
+    BazelCommand build = driver.bazel(Stream.concat(Stream.of("build", "@jdk"), flags).collect(toList())).run();
+    assertTrue(build.toString(), build.toString().contains("found " + System.getProperty("java.home")));
   }
 
   @Test
@@ -152,7 +161,8 @@ public class DriverTest extends BazelBaseTestCase {
       Path hidden = driver.scratchFile("nested/hidden", word);
       driver.copyFromRunfiles("outer/peek.bzl", "nested/peek.bzl");
       driver.scratchFile("nested/BUILD.bazel", "load(':peek.bzl', 'cat')", "cat(name = 'c', srcs = ['@r//:word'])");
-      driver.scratchFile("nested/WORKSPACE", "load(':peek.bzl', 'peek')", "peek(name = 'r', file = '" + hidden + "')");
+      String peek = "use_repo_rule('//:peek.bzl', 'peek')(name = 'r', file = '" + hidden + "')";
+      driver.scratchFile("nested/MODULE.bazel", read(at("MODULE.bazel")), peek);
       driver.bazel("build", "//:c").inWorkingDirectory(Paths.get("nested")).mustRunSuccessfully();
       assertEquals(word + "\n", read(at("nested/bazel-bin/c.txt")));
       driver.newWorkspace();

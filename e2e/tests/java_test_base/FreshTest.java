@@ -54,17 +54,7 @@ public class FreshTest extends BazelBaseTestCase {
     driver.copyFromRunfiles("outer/rules.bzl", "rules.bzl");
     driver.copyFromRunfiles("outer/peek.bzl", "peek.bzl");
     String peeks = "[peek(name = name, file = '" + hidden + "') for name in ['refetched', 'kept_sdk']]";
-    if (info("release").get(0).startsWith("release 2.")) {
-      // This version would download these for any test.
-      driver.scratchExecutableFile("coverage/coverage_report_generator");
-      driver.scratchExecutableFile("coverage/lcov_merger");
-      driver.scratchFile("coverage/BUILD.bazel", "exports_files(glob(['*']))");
-      driver.scratchFile("coverage/WORKSPACE");
-      String coverage = "local_repository(name = 'remote_coverage_tools', path = 'coverage')";
-      driver.scratchFile("WORKSPACE", "load('//:peek.bzl', 'peek')", peeks, coverage);
-    } else {
-      driver.scratchFile("MODULE.bazel", "peek = use_repo_rule('//:peek.bzl', 'peek')", peeks);
-    }
+    driver.scratchFile("MODULE.bazel", "peek = use_repo_rule('//:peek.bzl', 'peek')", peeks);
     driver.scratchFile(
         "BUILD.bazel",
         "load(':rules.bzl', 'script_test')",

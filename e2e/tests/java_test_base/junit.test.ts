@@ -5,27 +5,18 @@ import { beforeAll, describe, expect, it } from "vitest";
 import { tarGz } from "../../harness/archives.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { CHECKOUT, codeBlocks, sha256 } from "../../harness/files.js";
-import {
-  buildFile,
-  CHILD_RULES,
-  child,
-  MODULE,
-  moduleFile,
-  offlineTags,
-  outer,
-  quickBazel,
-} from "../../harness/fixtures.js";
+import { buildFile, CHILD_RULES, child, declareBazel, MODULE, moduleFile, outer } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { DEPEND_ON_JUNIT, JUNIT, javaFlags, junitFiles, LOAD_JAVA_TEST } from "../../harness/java.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const workspace = new Workspace(toolbox);
+const workspace = new Workspace(toolbox, { outer: toolbox.languageBazel });
 const flags = javaFlags(toolbox);
 const source = (name) => readFileSync(join(CHECKOUT, "e2e/tests/java_test_base", name));
 
-const CLASSES = ["AllTests", "DriverTest", "FreshTest", "JavaFlagsTest", "ModulesTest"];
+const CLASSES = ["AllTests", "DriverTest", "FreshTest", "JavaFlagsTest", "ModulesTest", "OldBazelTest"];
 
 /** Bazel would spend 13 s on a server that is gone. */
 const NO_RETRIES = '{"BIT_BAZEL_FLAGS": "--http_connector_attempts=1"}';
@@ -59,12 +50,13 @@ const BUILD = `
 
   JUNIT = ["${JUNIT}"]
   JAVA = "@${MODULE}//bazel_integration_test/java"
-  TAGS = ["exclusive", "manual"] + ${offlineTags(toolbox)}
+  TAGS = ["exclusive", "manual"]
   RULES = ["peek.bzl", "rules.bzl"]
-  bazel_java_integration_test("fresh", ["FreshTest.java"], "FreshTest", JUNIT, ["old"], data = RULES, keep_repositories = ["kept_*"], tags = TAGS)
+  bazel_java_integration_test("fresh", ["AllTests.java", "FreshTest.java", "ModulesTest.java"], "AllTests", JUNIT, ["new"], data = RULES, keep_repositories = ["kept_*"], tags = TAGS)
   java_library(name = "base", srcs = [JAVA + ":src/BazelBaseTestCase.java"], exports = [JAVA + ":driver"], deps = JUNIT + [JAVA + ":driver"], testonly = True, tags = ["manual"])
   java_library(name = "classes", srcs = glob(["*.java"], exclude = ["DriverTest.java"]), deps = JUNIT + [":base"], testonly = True, tags = ["manual"])
-  bazel_java_integration_test("no_srcs", test_class = "AllTests", runtime_deps = [":classes"], versions = ["new"], data = RULES, keep_repositories = ["kept_*"], tags = TAGS)
+  bazel_java_integration_test("no_srcs", test_class = "JavaFlagsTest", runtime_deps = [":classes"], versions = ["languages"], tags = TAGS)
+  bazel_java_integration_test("old", test_class = "OldBazelTest", runtime_deps = [":classes"], versions = ["old"], tags = TAGS)
   bazel_java_integration_test(
       name = "driver",
       srcs = ["DriverTest.java"],
@@ -74,22 +66,22 @@ const BUILD = `
       override_repositories = {"lib": "lib.tar.gz"},
       tags = TAGS,
       test_class = "DriverTest",
-      versions = ["old"],
+      versions = ["new"],
       workspace_path = "child",
       deps = JUNIT + [JAVA + ":driver"],
   )
-  bazel_java_integration_test("mixed", ["javatests/com/example/MixedTest.java"], deps = JUNIT, versions = ["old"])
-  bazel_integration_test(name = "in_runfiles", workspace_path = "child", test_runner = "mixed_java_runner", bazel_binary = "quick", isolate = False, tags = ["manual"])
+  bazel_java_integration_test("mixed", ["javatests/com/example/MixedTest.java"], deps = JUNIT, versions = ["new"])
+  bazel_integration_test(name = "in_runfiles", workspace_path = "child", test_runner = "mixed_java_runner", bazel_version = "quick", isolate = False, tags = ["manual"])
 `;
 
 let outcome;
 beforeAll(async () => {
-  // Bazel's own modules are on disk, or else come from the network.
-  const example = pageBuild?.replace('["block-network"]', offlineTags(toolbox)) ?? "";
+  const example = pageBuild ?? "";
   workspace.reset(
     outer(toolbox, {
       "MODULE.bazel": moduleFile(
         toolbox,
+        declareBazel("languages", toolbox.languageBazel),
         DEPEND_ON_JUNIT,
         'bazel_dep(name = "rules_java", version = "7.6.5")\n',
         pageModule ?? "",
@@ -98,10 +90,11 @@ beforeAll(async () => {
       "BUILD.bazel": buildFile(BUILD),
       "integration/BUILD.bazel": example,
       "integration/GreetingTest.java": pageJava ?? "",
-      "uncached/BUILD.bazel": example.replace('"@archives"', `"@no_archives", env = ${NO_RETRIES}`),
+      "uncached/BUILD.bazel": example
+        .replace('"@archives"', `"@no_archives", env = ${NO_RETRIES}`)
+        .replace('"block-network"', ""),
       "uncached/GreetingTest.java": pageJava ?? "",
       ...Object.fromEntries(CLASSES.map((name) => [`${name}.java`, source(`${name}.java`)])),
-      quick: quickBazel("7.7.1"),
       "javatests/com/example/MixedTest.java": source("MixedTest.java"),
       "peek.bzl": PEEK,
       "rules.bzl": CHILD_RULES,
@@ -109,7 +102,8 @@ beforeAll(async () => {
       "data/sub/tool.sh": "#!/bin/sh\n",
       "lib.tar.gz": await tarGz({ "BUILD.bazel": 'filegroup(name = "released")\n' }),
       ...child("child", `script(name = "sh", code = 'eval "$1"')`, {
-        WORKSPACE: 'local_repository(name = "lib", path = "missing")\n',
+        "MODULE.bazel":
+          'use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "local_repository")(name = "lib", path = "missing")\n',
       }),
       ...junitFiles(toolbox),
     }),
@@ -120,6 +114,7 @@ beforeAll(async () => {
   const suites = [
     "//:fresh",
     "//:no_srcs",
+    "//:old",
     "//:in_runfiles",
     "//:driver",
     "//:mixed",
@@ -129,10 +124,9 @@ beforeAll(async () => {
   outcome = await workspace.test(...flags, ...suites);
 });
 
-describe.each([
-  ["no_srcs_bazel_new", 8],
-  ["fresh_bazel_old", 1],
-])("methods on the one server of %s", (target, firstNumber) => {
+describe("methods on one server", () => {
+  const target = "fresh_bazel_new";
+
   it("get no file, output, test result or repository from an earlier one", () => {
     passed(outcome(target));
     expect(outcome(target).xml.match(/<testcase name='step/g)).toHaveLength(3);
@@ -140,7 +134,7 @@ describe.each([
 
   it("each keep the logs of their tests", () => {
     const logs = join(outcome(target).attempts[0].folder, "test.outputs/child");
-    const first = join(logs, `${firstNumber}-FreshTest.step1Passes/testlogs/check/test.log`);
+    const first = join(logs, "7-FreshTest.step1Passes/testlogs/check/test.log");
     expect(readFileSync(first, "utf8")).toMatch(/^one$/m);
     expect(existsSync(join(logs, "testlogs/check/test.log"))).toBe(true);
   });
@@ -149,9 +143,13 @@ describe.each([
 it.each([
   ["forgets what a server knew of a workspace's modules", "evaluatesAnOverriddenModulesExtensionAgain"],
   ["forgets what a server knew of a workspace's registry", "readsARegistryAgain"],
-  ["has flags that give the child the test's JDK", "givesTheChildThisJdk"],
 ])("%s", (_, method) => {
-  expect(outcome("no_srcs_bazel_new").xml).toMatch(new RegExp(`<testcase name='${method}'[^>]*(/>|></testcase>)`));
+  expect(outcome("fresh_bazel_new").xml).toMatch(new RegExp(`<testcase name='${method}'[^>]*(/>|></testcase>)`));
+});
+
+it("has flags that give the child the test's JDK, and none for a Bazel that would refuse them", () => {
+  for (const name of ["no_srcs_bazel_languages", "old_bazel_old"])
+    expect(passed(outcome(name))).toContain("OK (1 test)");
 });
 
 it("serves only the first method in a workspace that cannot be put back, and says why", () => {
@@ -161,8 +159,8 @@ it("serves only the first method in a workspace that cannot be put back, and say
 });
 
 it("offers every member of the driver, and passes the test's settings on", () => {
-  const log = passed(outcome("driver_bazel_old"));
-  expect(log).toContain("OK (10 tests)");
+  const log = passed(outcome("driver_bazel_new"));
+  expect(log).toContain("OK (11 tests)");
   expect(log).toMatch(/^loud$/m);
   expect(log).not.toMatch(/^quiet$/m);
 });
@@ -175,24 +173,24 @@ it("records the page's example and runs it with no network, and without its cach
 });
 
 it("reports each method in JUnit's XML, and explains a wrong exit code", () => {
-  const log = failed(outcome("mixed_bazel_old"));
-  expect(junitCases(outcome("mixed_bazel_old").xml).sort()).toEqual([
+  const log = failed(outcome("mixed_bazel_new"));
+  expect(junitCases(outcome("mixed_bazel_new").xml).sort()).toEqual([
     "expectsFailure: failed",
     "expectsSuccess: failed",
     "passes: passed",
   ]);
   expect(log).toContain("The exit code was 7, not 0.\nCommand: WHY='to fail' bazel query '//:missing + //:all'\n");
   expect(log).toMatch(/Standard error:\n( {2}.*\n)*.*no such target '\/\/:missing'/);
-  expect(log).toMatch(/The exit code was 0, not 1\.\n(.*\n)*Standard output:\n {2}release 2\.1\.0/);
+  expect(log).toMatch(/The exit code was 0, not 1\.\n(.*\n)*Standard output:\n {2}release \d/);
 });
 
 it("runs only the methods that --test_filter names, also in a warm run", async () => {
   const filter = "--test_filter=MixedTest#passes";
-  const filtered = (await workspace.test(...flags, filter, "//:mixed"))("mixed_bazel_old");
+  const filtered = (await workspace.test(...flags, filter, "//:mixed"))("mixed_bazel_new");
   passed(filtered);
   expect(junitCases(filtered.xml)).toEqual(["passes: passed"]);
 
-  const warm = (argument) => succeeds(workspace.bazel("run", ...flags, "//:mixed_bazel_old.warm", "--", argument));
+  const warm = (argument) => succeeds(workspace.bazel("run", ...flags, "//:mixed_bazel_new.warm", "--", argument));
   expect((await warm(filter)).output).toContain("OK (1 test)");
   await warm("--stop");
 });
@@ -221,12 +219,12 @@ it("leaves manual tests, their suite and the runners out of a wildcard", async (
 
 it.each([
   ['["T.java"], deps = ["junit"]', "t: versions is []. Give a list of versions"],
-  ['["T.java"], deps = ["junit"], versions = "old"', 't: versions is "old". Give a list of versions'],
-  ['["T.java"], versions = ["old"]', "t: deps is empty, and the ruleset has no JUnit of its own"],
-  ['["T.java"], deps = ["junit"], versions = ["old"]', 't: srcs is ["T.java"], which does not tell the class to run'],
-  ['versions = ["old"]', "t: srcs and runtime_deps are empty"],
-  ['versions = ["old"], runtime_deps = ["lib"]', "t: srcs is [], which does not tell the class to run"],
-  ['["T.java"], deps = ["junit"], versions = ["old"], isolate = False', "t: isolate is False"],
+  ['["T.java"], deps = ["junit"], versions = "new"', 't: versions is "new". Give a list of versions'],
+  ['["T.java"], versions = ["new"]', "t: deps is empty, and the ruleset has no JUnit of its own"],
+  ['["T.java"], deps = ["junit"], versions = ["new"]', 't: srcs is ["T.java"], which does not tell the class to run'],
+  ['versions = ["new"]', "t: srcs and runtime_deps are empty"],
+  ['versions = ["new"], runtime_deps = ["lib"]', "t: srcs is [], which does not tell the class to run"],
+  ['["T.java"], deps = ["junit"], versions = ["new"], isolate = False', "t: isolate is False"],
 ])("refuses %s", async (attributes, message) => {
   workspace.write({
     "bad/BUILD.bazel": `${LOAD_JAVA_TEST}\nbazel_java_integration_test("t", ${attributes})`,

@@ -1,31 +1,57 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, it } from "vitest";
+import { tarGz } from "../../harness/archives.js";
 import { failed, passed } from "../../harness/expectations.js";
-import { moduleFile, outer, PACKAGE } from "../../harness/fixtures.js";
+import { sha256 } from "../../harness/files.js";
+import { child, moduleFile, outer, PACKAGE, useRepoRule } from "../../harness/fixtures.js";
+import { serve } from "../../harness/http-server.js";
+import { succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
-const workspace = new Workspace(toolbox);
+const workspace = new Workspace(toolbox, { outer: toolbox.languageBazel });
+const archive = await tarGz({ BUILD: 'exports_files(["f"])', f: "" });
+const server = await serve(() => archive);
+const DOWNLOAD = `use_repo_rule("@bazel_tools//tools/build_defs/repo:http.bzl", "http_archive")(name = "lib", url = "${server.url}/lib.tar.gz", sha256 = "${sha256(archive)}")`;
 let outcome;
 
 beforeAll(async () => {
   workspace.reset(
     outer(toolbox, {
-      "MODULE.bazel": moduleFile(toolbox, 'bazel_dep(name = "rules_python", version = "0.22.1")\n'),
+      "MODULE.bazel": moduleFile(
+        toolbox,
+        'bazel_dep(name = "rules_python", version = "0.22.1")\n',
+        useRepoRule("integration_testing_archives"),
+        'integration_testing_archives(name = "archives", recorded = "//:downloads.json")\n',
+      ),
       "BUILD.bazel": `
         load("@rules_python//python:defs.bzl", "py_library")
         load("${PACKAGE}/py:bazel_py_integration_tests.bzl", "bazel_py_integration_tests")
 
         py_library(name = "helper", srcs = ["helper.py"])
         [
-            bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["old"], isolate = isolate, tags = [], workspace_path = "pythonic")
+            bazel_py_integration_tests(name = name, srcs = ["drive.py"], deps = [":helper"], bazel_versions = ["new"], isolate = isolate, tags = [], workspace_path = "pythonic")
             for name, isolate in {"python": True, "python_failing": False}.items()
         ]
-        bazel_py_integration_tests(name = "bare", srcs = ["bare.py"], bazel_versions = ["old"], data = ["data.txt"], env = {"SET": "set"}, tags = [])
+        bazel_py_integration_tests(name = "bare", srcs = ["bare.py"], bazel_versions = ["quick"], data = ["data.txt"], env = {"SET": "set"}, tags = [])
+        bazel_py_integration_tests(name = "offline", srcs = ["offline.py"], bazel_versions = ["new"], cache = "@archives", configs = {"loud": ["--define=suffix=!"]}, workspace_path = "child", tags = ["block-network"])
+      `,
+      ...child("child", undefined, { "MODULE.bazel": DOWNLOAD }),
+      "offline.py": `
+        import sys, unittest
+        from bazel_integration_test.py import test_base
+
+        class Offline(test_base.TestBase):
+            def test_bazel(self):
+                code, _, err = self.RunBazel(["build", "//:hello", "@lib//:f"])
+                self.AssertExitCode(code, 0, err)
+                print(open("bazel-bin/hello.txt").read())
+
+        unittest.main(argv=sys.argv[:1])
       `,
       "data.txt": "the data",
-      "pythonic/WORKSPACE": "",
+      "pythonic/MODULE.bazel": "",
       "pythonic/BUILD.bazel": 'filegroup(name = "a")',
       "pythonic/lib.py": "",
       "helper.py": "BUILD = ['filegroup(name = \"a\")']\n",
@@ -39,7 +65,7 @@ beforeAll(async () => {
                 super().setUp()
                 self.assertTrue(os.path.samefile(".", self.GetEnv("BIT_WORKSPACE_DIR")))
                 self.ResetWorkspace()
-                self.assertEqual(sorted(os.listdir(self.Path("."))), ["BUILD.bazel", "WORKSPACE", "lib.py"])
+                self.assertEqual(sorted(os.listdir(self.Path("."))), ["BUILD.bazel", "MODULE.bazel", "lib.py"])
 
             def bazel(self, *args):
                 code, out, err = self.RunBazel(args)
@@ -110,19 +136,27 @@ beforeAll(async () => {
       `,
     }),
   );
+  await succeeds(workspace.bazel("run", "@archives//:record", "--", "//:offline_loud_bazel_new")).finally(() =>
+    server.close(),
+  );
   outcome = await workspace.test("//:all");
 });
 
 it("runs Bazel in the test's workspace, shows its errors, and resets both", () => {
-  expect(passed(outcome("python_bazel_old"))).toContain("Ran 2 tests");
-  const outputs = join(outcome("python_bazel_old").attempts[0].folder, "test.outputs");
+  expect(passed(outcome("python_bazel_new"))).toContain("Ran 2 tests");
+  const outputs = join(outcome("python_bazel_new").attempts[0].folder, "test.outputs");
   expect(existsSync(join(outputs, "child/named/testlogs/inner/test.log"))).toBe(true);
 });
 
 it("fails a reset of a workspace that is the test's runfiles", () => {
-  expect(failed(outcome("python_failing_bazel_old"))).toMatch(/Error: Cannot reset the workspace.*isolate = False/);
+  expect(failed(outcome("python_failing_bazel_new"))).toMatch(/Error: Cannot reset the workspace.*isolate = False/);
 });
 
 it("gives each test a fresh folder where there is no workspace, with every helper", () => {
-  expect(passed(outcome("bare_bazel_old"))).toContain("Ran 4 tests");
+  expect(passed(outcome("bare_bazel_quick"))).toContain("Ran 4 tests");
+});
+
+it("gets the test's flags, and runs offline from a recording at its first try", () => {
+  expect(passed(outcome("offline_loud_bazel_new"))).toContain("hello!");
+  expect(outcome("offline_loud_bazel_new").log).not.toContain("does not count");
 });

@@ -3,7 +3,7 @@ import { zipSync } from "fflate";
 import { beforeAll, describe, expect, it } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
 import { below, dedent, remove } from "../../harness/files.js";
-import { buildFile, CHILD_RULES, moduleFile, offlineTags, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { buildFile, CHILD_RULES, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -68,6 +68,7 @@ const ZIPPED = {
 };
 
 beforeAll(async () => {
+  const ofBazel = await workspace.lockfileFor('bazel_dep(name = "platforms", version = "0.0.10")');
   const trees = [
     ...NAMES.map((name) => [name, `trees/${name}`, []]),
     ["plain", "plain", []],
@@ -81,7 +82,7 @@ beforeAll(async () => {
       'bazel_dep(name = "platforms", version = "0.0.10")\n',
       useRepoRule("source_tree"),
       useRepoRule("integration_testing_archives"),
-      'integration_testing_archives(name = "archives")\n',
+      'integration_testing_archives(name = "archives", lockfiles = ["//:bazel.lock"])\n',
       ...trees.map(
         ([name, path, exclude]) =>
           `source_tree(name = "${name}", path = "${path}", exclude = ${JSON.stringify(exclude)})\n`,
@@ -90,7 +91,7 @@ beforeAll(async () => {
     "BUILD.bazel": buildFile(`
       NAMES = ${JSON.stringify(NAMES)}
       [git_archive(name = name + "_release", prefix = "my_rules-1.0", source_tree = "@" + name) for name in NAMES + ["plain", "narrow"]]
-      [bazel_release_test(name = name, archive = name + "_release", test_module = "e2e/smoke", cache = "@archives", tags = ${offlineTags(toolbox)}, bazel_version = "new", module = "my_rules") for name in NAMES]
+      [bazel_release_test(name = name, archive = name + "_release", test_module = "e2e/smoke", cache = "@archives", tags = ["block-network"], bazel_version = "new", module = "my_rules") for name in NAMES]
       ${Object.entries(ZIPPED)
         .map(
           ([name, attrs]) =>
@@ -102,6 +103,7 @@ beforeAll(async () => {
       check("others", bazel_version = "new", args = OTHERS, data = [name + ".runner" for name in OTHERS], workspace_path = None)
       platform(name = "windows", constraint_values = ["@platforms//os:windows"])
     `),
+    "bazel.lock": ofBazel,
     // One child server runs the runners of all these tests.
     "others.sh": script(`
       for name; do

@@ -1,10 +1,11 @@
 import { zipSync } from "fflate";
 import { beforeAll, describe, expect, it } from "vitest";
+import { DEBIAN_VERSION, findBazel } from "../../harness/bazels.js";
 import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { remove, writeFiles } from "../../harness/files.js";
-import { buildFile, child, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
+import { buildFile, child, declareBazel, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -42,7 +43,6 @@ describe("source_tree", () => {
         useRepoRule("source_tree"),
         'source_tree(name = "sources", path = ".", exclude = ["docs/**", "**/*.log"])',
       ),
-      WORKSPACE: 'workspace(name = "outer")',
       ".bazelignore": "examples\nodd\n",
       "BUILD.bazel": buildFile(`
         commands("user", ["build //... @outer//rules/..."], source_tree = "@sources", workspace_path = "examples/user")
@@ -55,7 +55,8 @@ describe("source_tree", () => {
       "rules/BUILD.bazel": 'filegroup(name = "rules")',
       "rules/defs.bzl": PARENT_RULE,
       ...child("examples/user", USES_PARENT, {
-        WORKSPACE: 'local_repository(name = "outer", path = "../..")',
+        "MODULE.bazel":
+          'use_repo_rule("@bazel_tools//tools/build_defs/repo:local.bzl", "local_repository")(name = "outer", path = "../..")',
         "bazel-user": { link: "." },
       }),
       ...child("examples/other"),
@@ -116,7 +117,7 @@ describe("source_tree", () => {
       return (await succeeds(workspace.bazel("query", ...flags, 'kind("source file", @sources//:*)'))).stdout;
     };
     const bare = await listing("--repo_env=PATH=/nonexistent");
-    if (toolbox.version.startsWith("7")) expect(bare).toContain("_tree/odd/pipe\n");
+    expect(bare.includes("_tree/odd/pipe\n")).toBe(bazel.takesPipesForFiles);
     expect(bare.replace("@sources//:_tree/odd/pipe\n", "")).toBe(await listing());
     await succeeds(workspace.bazel("build", "//:user"));
   });
@@ -139,7 +140,7 @@ describe("source_tree", () => {
       "rules/new/BUILD.bazel": 'filegroup(name = "a")',
       "examples/user/new/BUILD.bazel": 'filegroup(name = "b", srcs = ["@outer//rules/new:missing"])',
     });
-    expect(failed(await testUser())).toContain("no such target '@outer//rules/new:missing'");
+    expect(failed(await testUser())).toMatch(/no such target '@@\S*outer\/\/rules\/new:missing'/);
     remove(workspace.path("examples/user/new"));
     // Without --keep_going, which would hide an error about the folder that is gone.
     await succeeds(workspace.bazel("build", "//:user"));
@@ -179,7 +180,12 @@ describe("overrides", () => {
     });
     workspace.reset({
       ...outer(toolbox, {}),
-      "MODULE.bazel": moduleFile(toolbox, useRepoRule("source_tree"), 'source_tree(name = "sources", path = "parent")'),
+      "MODULE.bazel": moduleFile(
+        toolbox,
+        declareBazel("seven", await findBazel(toolbox, DEBIAN_VERSION)),
+        useRepoRule("source_tree"),
+        'source_tree(name = "sources", path = "parent")',
+      ),
       ".bazelignore": "parent\n",
       "BUILD.bazel": buildFile(`
         [
@@ -189,11 +195,12 @@ describe("overrides", () => {
         commands("from_tree", ["query //:x"], ${IN_TREE})
         commands("module", ["query //:x"], bazel_version = "new", override_modules = {"outer": ":whole"}, ${IN_TREE})
         commands("module_lacking", ["query //:x"], bazel_version = "new", override_modules = {"outer": ":lacking"}, ${IN_TREE})
-        commands("repository", ["query //:x"], override_repositories = {"outer": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
+        # Only a WORKSPACE takes an override of a repository that it does not declare.
+        commands("repository", ["query //:x"], bazel_version = "seven", bazel_flags = ["--noenable_bzlmod"], override_repositories = {"outer": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
         commands("repository_lacking", ["query //:x"], override_repositories = {"outer": ":lacking"}, ${IN_TREE})
         commands("displaced", ["query --override_module=outer=../.. //:x"], bazel_version = "new", override_modules = {"outer": ":lacking"}, ${IN_TREE})
         commands("expunged", ["query //:x", "clean --expunge", "info release"], startup_options = "--batch", override_repositories = {"outer": ":whole"}, ${IN_TREE})
-        commands("misnamed", ["query //:x"], startup_options = "--batch", override_repositories = {"outer": "release.zip", "outre": "release.zip"}, ${IN_TREE})
+        commands("misnamed", ["query //:x"], bazel_version = "seven", bazel_flags = ["--noenable_bzlmod"], startup_options = "--batch", override_repositories = {"outer": "release.zip", "outre": "release.zip"}, workspace_path = "examples/bare", source_tree = "@sources")
         genrule(name = "links", srcs = ["checks.bzl"], outs = ["links.tar"], cmd = "ln -s $$PWD/$< link.bzl; tar -cf $@ link.bzl")
         commands("only_links", ["info"], override_repositories = {"outer": ":links"}, ${IN_TREE})
         commands("no_archive", ["info"], override_repositories = {"outer": "checks.bzl"}, ${IN_TREE})
@@ -218,7 +225,7 @@ describe("overrides", () => {
   it("fail for an archive that lacks a file, where the source tree passes", () => {
     passed(outcome("from_tree"));
     expect(failed(outcome("module_lacking"))).toMatch(/cannot load '@@outer[~+]\/\/rules:defs.bzl'/);
-    expect(failed(outcome("repository_lacking"))).toContain("@outer//rules:defs.bzl");
+    expect(failed(outcome("repository_lacking"))).toMatch(/outer[~+]?\/\/rules:defs.bzl/);
   });
 
   it("fail for a repository that the child never used", () => {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { expect, it } from "vitest";
+import { describe, expect, it } from "vitest";
 import { renderRuleset } from "../../../generator/index.js";
 import { releaseNotes } from "../../../generator/release/notes.js";
 import { starlark } from "../../../generator/render/quote.js";
@@ -10,13 +10,12 @@ import { CHECKOUT, codeBlocks, dedent } from "../../harness/files.js";
 import { buildFile, child, dependOnRuleset, MODULE, outer, PACKAGE, PLATFORM } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { standIn } from "../../harness/release-hosts.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
-
-const workspace = new Workspace(toolbox);
+import { findWorkspaceBazels, WORKSPACE_MODE, workspaceBazelrc } from "../../harness/workspace-mode.js";
 
 const FILES = {
-  ".bazelversion.old": `${toolbox.oldBazel}\n`,
+  ".bazelversion.own": `${bazel.path}\n`,
   "lib/a": "old\n",
   "new.txt": "overlay",
   "fix.patch": "--- a\n+++ a\n@@ -1 +1 @@\n-old\n+new\n",
@@ -24,7 +23,7 @@ const FILES = {
     load("${PACKAGE}:repo_defs.bzl", "bazel_binaries", "integration_testing_archives", "local_patched_repository", "source_tree")
 
     def repositories():
-        bazel_binaries(versions = ["9.0.0", "7.x", "//:.bazelversion.old"], bazelisk_version = "1.20.0")
+        bazel_binaries(versions = ["9.0.0", "7.x", "//:.bazelversion.own"], bazelisk_version = "1.20.0")
         bazel_binaries(name = "other_hub", versions = ["6.0.0", "5.0.0"], current = "5.0.0")
         source_tree(name = "tree", path = "child")
         integration_testing_archives(name = "archives")
@@ -40,25 +39,27 @@ const FILES = {
         " ".join(bazel_binaries.versions.all), " ".join(other.versions.all + other.versions.other),
     ))
     commands("hello", ["query //:hello"], bazel_version = bazel_binaries.versions.current, cache = "@archives", source_tree = "@tree", workspace_path = ".")
-    commands("missing", ["query //:missing"], bazel_version = "//:.bazelversion.old")
+    commands("missing", ["query //:missing"], bazel_version = "//:.bazelversion.own")
   `),
   ...child("child"),
 };
 
-async function expectEverythingToWork(flags) {
+async function expectEverythingToWork(workspace, flags) {
   const outcome = await workspace.test(...flags, "//:all");
   passed(outcome("hello"));
   expect(failed(outcome("missing"))).toContain("no such target '//:missing'");
   expect(workspace.read("bazel-bin/facts.txt")).toMatch(
-    /^@@?\/\/:\.bazelversion\.old 9\.0\.0 7\.x 5\.0\.0 6\.0\.0 6\.0\.0\nnew\noverlay$/,
+    /^@@?\/\/:\.bazelversion\.own 9\.0\.0 7\.x 5\.0\.0 6\.0\.0 6\.0\.0\nnew\noverlay$/,
   );
 }
 
-// Bazel 9 has no WORKSPACE.
-if (Number.parseInt(toolbox.version, 10) < 9) {
+describe.each(await findWorkspaceBazels(toolbox))("on Bazel $version", (outerBazel) => {
+  const workspace = new Workspace(toolbox, { outer: outerBazel });
+  const reset = (files) => workspace.reset(files).append(".bazelrc", workspaceBazelrc(toolbox, outerBazel));
+
   it("works from a WORKSPACE", async () => {
-    const flags = ["--noenable_bzlmod", "--enable_workspace"];
-    workspace.reset(
+    const flags = WORKSPACE_MODE;
+    reset(
       outer(toolbox, {
         ...FILES,
         WORKSPACE: `
@@ -73,7 +74,7 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
         `,
       }),
     );
-    await expectEverythingToWork(flags);
+    await expectEverythingToWork(workspace, flags);
     const { stdout } = await succeeds(
       workspace.bazel(
         "query",
@@ -87,11 +88,7 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
   });
 
   it("takes over the replaced ruleset's WORKSPACE, after the documented steps", async () => {
-    const flags = [
-      "--noenable_bzlmod",
-      "--enable_workspace",
-      `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(workspace.path("mirror"))}`,
-    ];
+    const flags = [...WORKSPACE_MODE, `--repo_env=BAZELISK_BASE_URL=${pathToFileURL(workspace.path("mirror"))}`];
     const before = dedent(`
       local_repository(name = "${MODULE}", path = ${starlark(toolbox.ruleset)})
       load("${PACKAGE}:deps.bzl", "bazel_integration_test_rules_dependencies")
@@ -104,10 +101,10 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
       bazel_binaries(versions = ["outer"])
     `);
     const release = { name: MODULE, version: "1.0.0", url: "", prefix: "", sha256: "", integrity: "" };
-    workspace.reset(
+    reset(
       outer(toolbox, {
         "notes.md": releaseNotes(release, renderRuleset({})),
-        [`mirror/${toolbox.version}/bazel-${toolbox.version}-${PLATFORM}`]: standIn("the outer version"),
+        [`mirror/${outerBazel.version}/bazel-${outerBazel.version}-${PLATFORM}`]: standIn("the outer version"),
         "starlib/WORKSPACE": "",
         "starlib/BUILD.bazel": "",
         "starlib/deps.bzl": "def bazel_starlib_dependencies():\n    pass\n",
@@ -129,27 +126,23 @@ if (Number.parseInt(toolbox.version, 10) < 9) {
     ["8.0.0", false],
   ])("under Bazel %s, declares rules_python: %s", async (version, declares) => {
     const deps = readFileSync(join(toolbox.ruleset, "bazel_integration_test/deps.bzl"), "utf8");
-    workspace.reset(
+    reset(
       outer(toolbox, {
         "deps.bzl": deps.replace("native.bazel_version", starlark(version)),
         WORKSPACE:
           'load("//:deps.bzl", "bazel_integration_test_rules_dependencies")\nbazel_integration_test_rules_dependencies()',
       }),
     );
-    const query = [
-      "--noenable_bzlmod",
-      "--enable_workspace",
-      "--output=build",
-      "//external:rules_python + //external:rules_shell",
-    ];
+    const query = [...WORKSPACE_MODE, "--output=build", "//external:rules_python + //external:rules_shell"];
     const { stdout } = await succeeds(workspace.bazel("query", ...query));
     expect([stdout.includes("rules_shell-v0.4.0"), stdout.includes("rules_python-0.22.1")]).toEqual([true, declares]);
   });
-}
+});
 
 it("works from a user's own module extension", async () => {
+  const workspace = new Workspace(toolbox);
   const extension =
     'use_repo(use_extension("//:repositories.bzl", "extension"), "archives", "bazel_binaries", "other_hub", "patched", "tree")';
   workspace.reset(outer(toolbox, { ...FILES, "MODULE.bazel": dependOnRuleset(toolbox) + extension }));
-  await expectEverythingToWork([]);
+  await expectEverythingToWork(workspace, []);
 });

@@ -81,7 +81,7 @@ published checksum. `@bazel_binaries//:defs.bzl` exports `bazel_binaries`, with 
             doc = "A Bazel to download. Give `version` or `version_file`.",
             attrs = {
                 "version": attr.string(
-                    doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
+                    doc = """Anything that Bazelisk takes: `9.0.0`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
 `last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path. `outer` is the
 version of the Bazel that runs the outer build.
 """,

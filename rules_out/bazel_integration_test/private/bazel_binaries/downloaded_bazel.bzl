@@ -83,7 +83,7 @@ downloaded_bazel = repository_rule(
     doc = "Downloads and verifies one Bazel.",
     attrs = {
         "version": attr.string(
-            doc = """Anything that Bazelisk takes: `7.7.1`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
+            doc = """Anything that Bazelisk takes: `9.0.0`, `8.0.0rc2`, `latest`, `latest-1`, `7.x`, `7.*`, `last_rc`,
 `last_green`, `rolling`, a pre-release, a commit, `FORK/VERSION` or an absolute path. `outer` is the
 version of the Bazel that runs the outer build.
 """,

@@ -33,7 +33,7 @@ def _format_version_for_label(version):
         version: A Bazel version, or the label of a version file.
 
     Returns:
-        `7_7_1` for `7.7.1`, and `tools_.bazelversion` for `//tools:.bazelversion`.
+        `9_0_0` for `9.0.0`, and `tools_.bazelversion` for `//tools:.bazelversion`.
     """
     return version_names.suffix(version)
 

@@ -22,7 +22,7 @@ give_up() {
 
 clean_up() {
   chmod -R u+rwX "$work"
-  rm -rf "$work"
+  rm -rf "$work" "$repository/install.lock"
 }
 
 # An official binary ends in a zip archive whose last entry has this name.
