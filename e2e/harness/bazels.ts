@@ -43,6 +43,7 @@ function describe(path: string, origin: "bazelisk" | "conda" | "debian" | "given
     hasModules: isFrom(7),
     hasWorkspace: !isFrom(9),
     hasContentsCache: isFrom(8, 3),
+    usesContentsCache: isFrom(9),
     definesRlocation: !isFrom(9),
     omitsRunArguments: isFrom(8),
     takesPipesForFiles: !isFrom(8),

@@ -147,7 +147,7 @@ child_packages() {
 
 # Small jobs on files and folders.
 # Needs: nothing.
-# Offers: files_remove, files_copy, files_link, files_follow, files_birth_times, files_is_workspace.
+# Offers: files_remove, files_copy, files_link, files_follow, files_relative, files_birth_times, files_is_workspace.
 
 # Bazel leaves read-only folders behind.
 files_remove() {
@@ -183,11 +183,19 @@ files_follow() {
   printf %s "$path"
 }
 
+# files_relative FOLDER PATH: prints the way from the folder to a real path.
+files_relative() {
+  local folder up=''
+  folder=$(cd -P "$1" && pwd)
+  while [[ $folder && $2 != "$folder"/* ]]; do folder=${folder%/*} up+=../; done
+  printf %s "$up${2#"$folder"/}"
+}
+
 # Prints the second in which each was made, or 0 where that is not known, or nothing.
 files_birth_times() {
-  local format=(-c %W)
-  if [[ $OSTYPE == darwin* || $OSTYPE == *bsd* ]]; then format=(-f %B); fi
-  stat "${format[@]}" "$@" 2>/dev/null | tr -c '0-9\n' 0 # portable: each system has its own flags
+  local format=(-f %B)
+  if stat -c %W / >/dev/null 2>&1; then format=(-c %W); fi # portable: it asks which stat this is
+  stat "${format[@]}" "$@" 2>/dev/null | sed 's/.*[^0-9].*/0/' || true # portable: see above
 }
 
 files_is_workspace() {

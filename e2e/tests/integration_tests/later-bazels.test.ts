@@ -24,15 +24,15 @@ beforeAll(async () => {
         })
         bazel_integration_suite(name = "flags", bazel_binary = "quick_9", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
         bazel_integration_suite(name = "bare", bazel_binary = "quick_10", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
-        scenario("twice", [step.bazel("build", stdout_contains = ["--repo_contents_cache="])], bazel_binary = "helpful_10")
+        bazel_integration_suite(name = "listed", bazel_binary = "helpful_10", test_runner = "flags.sh", workspace_paths = ["child"], tags = [])
       `),
       quick_9: standInFor("9.2.0"),
       quick_10: standInFor("10.0.0"),
-      helpful_10: `${standInFor("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --repo_contents_cache' ;; esac\n`,
+      helpful_10: `${standInFor("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --experimental_remote_scrubbing_config' ;; esac\n`,
       "flags.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         for flag in --keep_going --remote_cache= --nodisk_cache --disk_cache= --remote_cache=x --remote_executor=x --experimental_remote_scrubbing_config=x; do
-          if [[ $(bazel build "$flag") == *--disk_cache=/*scrubbing_config=/* ]]; then echo "shared with $flag"; fi
+          if [[ $(bazel build "$flag") == *--disk_cache=/*scrubbing_config=../* ]]; then echo "shared with $flag"; fi
         done
       `),
       ...child("child", 'script(name = "tool", code = "true")'),
@@ -57,5 +57,5 @@ it("leaves a child its own choice of cache, executor or scrubbing", () => {
 
 it("gives an unknown Bazel only the flags that its help lists", () => {
   expect(passed(outcome("bare"))).not.toContain("shared with");
-  passed(outcome("twice"));
+  expect(passed(outcome("listed"))).toContain("shared with --keep_going");
 });

@@ -37,6 +37,7 @@ beforeAll(() => {
       "BUILD.bazel": buildFile(`
         [commands(name, ["test //..."], workspace_path = "examples/" + name, ${COMMON}) for name in ["one", "two"]]
         bazel_integration_suite(name = "suite", test_runner = ":one_runner", workspace_paths = ["examples/three", "examples/four"], ${COMMON})
+        commands("unwritable", ["build"], bazel_version = "quick", source_tree = "@sources", workspace_path = "examples/one")
         check("killed", workspace_path = "examples/one", ${COMMON})
         check("resets", workspace_path = "examples/one", ${COMMON})
       `),
@@ -67,8 +68,8 @@ beforeAll(() => {
 });
 afterAll(() => Promise.all([warm("--stop"), server.close()]));
 
-it("names the flag to add when the sandbox cannot write in BIT_SHARED_CACHE", async () => {
-  const log = failed((await workspace.test(SHARING[0], "//:one"))("one"));
+it("goes on without BIT_SHARED_CACHE when the sandbox cannot write there, and names the flag to add", async () => {
+  const log = passed((await workspace.test(SHARING[0], "//:unwritable"))("unwritable"));
   expect(log).toContain(`add --sandbox_writable_path=${cache} to the outer command`);
 });
 
@@ -77,7 +78,7 @@ it("shares actions and downloads between tests and runs, side by side, and after
   const first = await workspace.test(...SHARING, "--local_test_jobs=2", "//:one", "//:two");
   passed(first("one"));
   passed(first("two"));
-  expect(readdirSync(cache).sort()).toEqual(["actions", "downloads"]);
+  expect(readdirSync(cache).sort()).toEqual(["actions", "downloads", "modes"]);
 
   server.requests.length = 0;
   const log = passed((await workspace.test(...SHARING, "--nocache_test_results", "//:one"))("one"));

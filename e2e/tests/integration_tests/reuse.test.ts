@@ -65,8 +65,6 @@ function family(suite, cases) {
       'load("@parent//:defs.bzl", "dice")\ndice(name = "tool")\ndice(name = "action", tools = [":tool"])\nscript_test(name = "t", code = "echo test $RANDOM$RANDOM")',
       {
         "WORKSPACE.bzlmod": "",
-        // The launcher has to add to this flag, since only the last one counts.
-        ".bazelrc": "build:mine --modify_execution_info=Nothing=+nothing\n",
         "MODULE.bazel": `
         bazel_dep(name = "parent")
         local_path_override(module_name = "parent", path = "..")
@@ -124,7 +122,7 @@ bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner =
       as_10: posingAs(bazel, "10.0.0", LOG_COMMAND),
       "runner.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
-        bazel test //:t //:action @parent//:dependency @archive//:BUILD @custom//:BUILD @executes//:BUILD @named//:BUILD --test_output=all --config=mine
+        bazel test //:t //:action @parent//:dependency @archive//:BUILD @custom//:BUILD @executes//:BUILD @named//:BUILD --test_output=all
         test -f bazel-bin/action.thrown
         base=$(bazel info output_base)
         echo "server $(<"$base/server/server.pid.txt")"
@@ -135,7 +133,7 @@ bazel_integration_suite(name = "platforms", bazel_version = "new", test_runner =
           touch "$folder/seen"
         done
         echo "kept:$kept"
-        if [[ $BIT_SUITE_CASE == */a ]]; then bazel test //:t --config=mine | grep '(cached)'; fi
+        if [[ $BIT_SUITE_CASE == */a ]]; then bazel test //:t | grep '(cached)'; fi
         if [[ $BIT_SUITE_CASE == */b ]]; then sed 's/^/received: /' "$BIT_STAGING_DIR/commands" || true; fi
       `),
       "project/MODULE.bazel": "",
@@ -181,15 +179,14 @@ describe.each(["shared", "seven"])("a suite that shares its work: %s", (suite) =
   });
 });
 
-it.runIf(bazel.hasContentsCache)("gives Bazel 7.7 the same commands, but for the repo contents cache", () => {
+it("gives Bazel 7.7 the same commands", () => {
   const received = (suite) =>
     outcome(suite)
       .log.match(/^received: .*/gm)
       .map((line) => line.replace(/=\S+/g, ""));
-  expect(received("shared").map((line) => line.replace(" --repo_contents_cache=", ""))).toEqual(received("seven"));
+  expect(received("shared")).toEqual(received("seven"));
   expect(received("shared").filter((line) => line.endsWith(" clean"))).toHaveLength(1);
-  expect(outcome("shared").log).toContain(" --repo_contents_cache= ");
-  expect(outcome("seven").log).not.toMatch(/--repo_contents_cache|--repo_env/);
+  expect(outcome("shared").log).not.toMatch(/--repo_contents_cache|--repo_env|--modify_execution_info/);
 });
 
 it("repeats the work with share_work = False, but for the named repository", () => {

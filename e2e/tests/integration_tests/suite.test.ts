@@ -194,7 +194,7 @@ describe("bazel_integration_suite", () => {
       "examples/d d: passed",
     ]);
     expect(log).toMatch(
-      /--test_filter=examples\/broken\n[\s\S]*3 of 4 workspaces passed.\nFAILED: examples\/broken\n$/,
+      /--test_filter=examples\/broken\n[\s\S]*3 of 4 workspaces passed.\nFAILED: examples\/broken\n.*\n {2}bazel test \/\/:suite --test_env=BIT_COLD=1 --test_filter=examples\/broken\n$/,
     );
     expect(log).not.toContain("(cached)");
     expect(workspace.read("bazel-testlogs/suite/test.outputs/cases/examples/broken/testlogs/bad/test.log")).toContain(

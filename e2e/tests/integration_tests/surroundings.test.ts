@@ -104,8 +104,8 @@ it("hides every variable of the outer test, but for one that env sets", () => {
   expect(passed(outcome("variables"))).toMatch(/^left:( TEST_SIZE)$/m);
 });
 
-it("switches the repo contents cache off, which would bring back a repository, and may not lie inside the workspace", () => {
-  expect(passed(outcome("above")).match(/^\w+(?= got:.*--repo_contents_cache=)/gm)).toEqual(["below", "above"]);
+it("switches the repo contents cache off only where our folder would put it inside the workspace", () => {
+  expect(passed(outcome("above")).match(/^\w+(?= got:.*--repo_contents_cache=)/gm)).toEqual(["above"]);
 });
 
 it("survives a runner that empties TEST_TMPDIR", () => {

@@ -45,7 +45,8 @@ const warning = {
 };
 const reading = (value) => ({
   build: 'genrule(name = "x", srcs = ["@reads//:value"], outs = ["o"], cmd = "cp $< $@")',
-  run: `VALUE=${value} bazel build //:x\ngrep ${value} bazel-bin/o`,
+  // A first call with other variables would get a new server.
+  run: `bazel version\nVALUE=${value} bazel build //:x\ngrep ${value} bazel-bin/o`,
 });
 const peeking = (files) => ({
   files: { ...making(DOWNLOAD, 'rctx.workspace_root.get_child("forbidden").exists and fail("forbidden")'), ...files },
@@ -105,7 +106,7 @@ beforeAll(async () => {
       ...below("project", Object.assign({}, ...workspaces)),
     }),
   );
-  // The seeded comparison in warm.test.ts has a private cache.
+  // reuse.test.ts has a private cache.
   const cache = emptyFolder(join(toolbox.scratch, "under-test-cache"));
   const sharing = [`--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`];
   outcome = (await workspace.test(...sharing, "//:suite"))("suite");

@@ -7,13 +7,14 @@ const RUNTIME = "integration_tests/runtime";
 
 const LIBRARIES = {
   child: ["connect", "release", "settings", "tuning"],
-  launcher: ["call", "flags", "hide", "lockfile", "notes", "pins", "record", "start", "startup"],
+  launcher: ["call", "flags", "hide", "lockfile", "modes", "notes", "pins", "record", "start", "startup"],
   lib: [
     "absolute",
     "archives",
     "capture",
     "environment",
     "files",
+    "inherited",
     "junit",
     "modules",
     "rc",
@@ -22,7 +23,7 @@ const LIBRARIES = {
     "words",
   ],
   offline: ["downloads", "fetches", "misses", "recorded", "registry"],
-  reuse: ["repositories", "reset", "reuse", "work"],
+  reuse: ["contents", "repositories", "reset", "reuse", "work"],
   run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "warm"],
   staging: ["inputs", "overrides", "staging"],
   steps: ["actions", "commands", "edits", "expect", "goldens", "reproducible", "steps"],

@@ -6,7 +6,7 @@ load("//bazel_integration_test/private/shared:providers.bzl", "IntegrationTestIn
 load(":entry_script.bzl", "assignments", "entry_script")
 
 # `bazel run` gives --test_env only to a test.
-_FROM_TEST_ENV = ["BIT_BAZEL_FLAGS", "BIT_SHARED_CACHE"]
+_FROM_TEST_ENV = ["BIT_BAZEL_FLAGS", "BIT_COLD", "BIT_SHARED_CACHE"]
 
 def _warm_run_impl(ctx):
     test = ctx.attr.test[IntegrationTestInfo]

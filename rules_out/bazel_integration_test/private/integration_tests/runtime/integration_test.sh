@@ -10,6 +10,7 @@ source "$bit_runtime/lib/environment.sh"
 source "$bit_runtime/lib/archives.sh"
 source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
+source "$bit_runtime/lib/inherited.sh"
 source "$bit_runtime/lib/junit.sh"
 source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"
@@ -24,6 +25,7 @@ source "$bit_runtime/offline/fetches.sh"
 source "$bit_runtime/offline/misses.sh"
 source "$bit_runtime/offline/recorded.sh"
 source "$bit_runtime/offline/registry.sh"
+source "$bit_runtime/reuse/contents.sh"
 source "$bit_runtime/reuse/repositories.sh"
 source "$bit_runtime/reuse/reset.sh"
 source "$bit_runtime/reuse/reuse.sh"
@@ -92,7 +94,7 @@ clean_up() {
   cases_interrupt "$signal"
   suite_report
   recorded_advise
-  if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune; fi
+  if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune 2>/dev/null; fi
   if [[ $is_warm ]]; then
     warm_unlock
   else
@@ -118,6 +120,8 @@ else
   trap clean_up EXIT
 fi
 
+is_cold=''
+if [[ ${BIT_COLD:-0} != 0 ]]; then is_cold=yes warm_is_incremental=''; fi
 mkdir -p "$state/logs"
 runfiles_enter
 release_detect

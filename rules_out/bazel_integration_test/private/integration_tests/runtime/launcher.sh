@@ -7,6 +7,7 @@ bit_runtime=${BASH_SOURCE[0]%/*}
 source "$bit_runtime/lib/environment.sh"
 source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
+source "$bit_runtime/lib/inherited.sh"
 source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"
 source "$bit_runtime/lib/versions.sh"
@@ -15,6 +16,7 @@ source "$bit_runtime/launcher/call.sh"
 source "$bit_runtime/launcher/flags.sh"
 source "$bit_runtime/launcher/hide.sh"
 source "$bit_runtime/launcher/lockfile.sh"
+source "$bit_runtime/launcher/modes.sh"
 source "$bit_runtime/launcher/notes.sh"
 source "$bit_runtime/launcher/pins.sh"
 source "$bit_runtime/launcher/record.sh"
@@ -41,9 +43,10 @@ setting_configs=() # The flags that select the configs in settings.bazelrc.
 logs_fetches='' # Whether to log what repository rules do.
 repository_cache='' # When to give ours: `always`, `unless_named` by the child, or never.
 repository_flags=() # Flags for each command that fetches.
-has_contents_cache='' # Whether it has a repo contents cache to switch off.
+has_contents_cache='' # Whether it has a repo contents cache.
 is_sharing='' # Whether downloads outlive the case.
 disk_cache='' # The disk cache, if actions are shared.
+first_modes='' # The file that has the first mode of each file name.
 salt='' # The start of the salt of the actions under test.
 registry='' # When to add the offline registry: `always`, `unless_locked` by the child, or never.
 registry_flags=() # The registries that follow it.

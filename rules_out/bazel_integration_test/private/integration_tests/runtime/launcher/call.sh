@@ -16,18 +16,25 @@ call_find_workspace() {
   until [[ ! $call_workspace ]] || files_is_workspace "$call_workspace"; do call_workspace=${call_workspace%/*}; done
 }
 
+# _call_takes_value OPTION NEXT_WORD: the values of the listed options may look like a command.
+_call_takes_value() {
+  local LC_ALL=C
+  case $1 in
+    *=*) return 1 ;;
+    --bazelrc | --digest_function | --failure_detail_out | --host_jvm_args | --host_jvm_profile | --install_base | \
+      --io_nice_level | --macos_qos_class | --output_base | --output_user_root | --server_javabase | --server_jvm_out) ;;
+    *) [[ ! $2 =~ ^(-.*|[a-z][a-z_-]*)$ ]] ;;
+  esac
+}
+
 call_parse() {
   while [[ $1 == -* ]]; do
-    case $1 in
-      --bazelrc | --connect_timeout_secs | --digest_function | --failure_detail_out | --host_jvm_args | \
-        --host_jvm_profile | --install_base | --io_nice_level | --local_startup_timeout_secs | --macos_qos_class | \
-        --max_idle_secs | --output_base | --output_user_root | --server_javabase | --server_jvm_out)
-        (($# > 1)) || break
-        call_startup+=("$1=$2")
-        shift
-        ;;
-      *) call_startup+=("$1") ;;
-    esac
+    if (($# > 1)) && _call_takes_value "$1" "$2"; then
+      call_startup+=("$1=$2")
+      shift
+    else
+      call_startup+=("$1")
+    fi
     shift
   done
   (($#)) || return 0

@@ -28,7 +28,7 @@ start_bazel() {
     pins=shared
   fi
   rest=("${call_arguments[@]}" "${flags_last[@]}" "${pins_flags[@]}" "${call_rest[@]}")
-  if [[ $call_command == run ]] && ! rc_find --script_path && ! rc_find --norun; then
+  if [[ $call_command == run ]] && ! rc_find --script_path && rc_is_on run yes; then
     _start_program "$state/logs/program.$$" "${line[@]}" "--script_path=$state/logs/program.$$" "${rest[@]}"
     environment_exec "${line[@]}" "${rest[@]}"
   fi
@@ -105,8 +105,8 @@ _start_program() {
 _start_announce() {
   local text=$1 first_word="^(('[^']*'|[^' ])*) " in_bin="^('?).*/bazel-out/[^/]*/bin/(.*)"
   if rc_find --ui_event_filters; then return 0; fi
-  if ((major >= 8)) && ! rc_find --noomit_run_args && [[ $text =~ $first_word ]]; then text="${BASH_REMATCH[1]} <args omitted>"; fi
+  if ((major >= 8)) && rc_is_on omit_run_args yes && [[ $text =~ $first_word ]]; then text="${BASH_REMATCH[1]} <args omitted>"; fi
   if [[ $text =~ $in_bin ]]; then text=${BASH_REMATCH[1]}bazel-bin/${BASH_REMATCH[2]}; fi
   rc_collect startup "${call_startup[@]}"
-  rc_find --quiet || echo "INFO: Running command line: $text"
+  rc_is_on quiet || echo "INFO: Running command line: $text"
 }

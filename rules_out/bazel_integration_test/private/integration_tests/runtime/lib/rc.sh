@@ -2,8 +2,8 @@
 
 # Reads Bazel's rc files, to know what options a command will get.
 # Needs: versions.
-# Offers: rc_split, rc_quote, rc_read, rc_forget, rc_collect, rc_find, and their results rc_line, rc_owners, rc_words,
-#   rc_options and rc_value.
+# Offers: rc_split, rc_quote, rc_read, rc_forget, rc_collect, rc_find, rc_is_on, and their results rc_line, rc_owners,
+#   rc_words, rc_options and rc_value.
 
 # Every word that was read, and at the same index the first word of its line, such as `build:ci`.
 rc_words=() rc_owners=()
@@ -144,4 +144,16 @@ rc_find() {
     previous=$word
   done
   return "$status"
+}
+
+# rc_is_on NAME [DEFAULT]: reads a boolean option, in any of its spellings.
+rc_is_on() {
+  local word is_on=$2
+  for word in "${rc_options[@]}"; do
+    case $word in
+      "--no$1" | "--$1"=[0fFnN]*) is_on='' ;;
+      "--$1" | "--$1"=*) is_on=yes ;;
+    esac
+  done
+  [[ $is_on ]]
 }

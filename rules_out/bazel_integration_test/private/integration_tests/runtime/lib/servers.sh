@@ -81,6 +81,8 @@ servers_read_pid() {
 # A polite shutdown takes seconds, and saves nothing that a test needs.
 servers_stop_one() {
   local tries
+  # Its actions would live on, and write into the next case's output base.
+  if servers_is_running "$1" && kill -STOP "$servers_pid" 2>/dev/null; then pkill -TERM -P "$servers_pid" 2>/dev/null || true; fi
   for ((tries = 0; tries < 500; tries++)); do
     servers_is_running "$1" || break
     kill -KILL "$servers_pid" 2>/dev/null || true

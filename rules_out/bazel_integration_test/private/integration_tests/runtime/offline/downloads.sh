@@ -2,14 +2,14 @@
 
 # Offers the child what was downloaded before, by the outer Bazel or by an earlier run, and sees that each download
 # served only URLs that are known to have it. Bazel's caches go by the checksum alone, so a wrong URL would pass.
-# Needs: fetches, files, recorded, release, work_folder, runfiles_dir, state; the settings that list downloads.
+# Needs: fetches, files, recorded, release, work, is_cold, runfiles_dir, state; the settings that list downloads.
 # Offers: downloads_offer, downloads_review, downloads_restore, downloads_drop_unchecked, and the results
-#   downloads_cache, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
+#   downloads_cache, downloads_are_logged, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
 #
 # The child's repository cache is private. An entry from `cache` is a folder with a link, one from an earlier run is a
 # link into the store of shared work, and any other is new. A stored entry lists in `served` the URLs that it came from.
 
-downloads_cache='' downloads_ignores_ids='' downloads_flags=()
+downloads_cache='' downloads_are_logged='' downloads_ignores_ids='' downloads_flags=()
 
 # Why the last run proves nothing, if so, and the repositories that it may have fetched wrongly.
 downloads_doubt='' downloads_suspects=()
@@ -23,9 +23,10 @@ downloads_offer() {
   _downloads_known=$'\n' _downloads_given=' '
   if ((${#cached_downloads[@]})) || [[ $recorded_folder || $recorded_report ]]; then
     downloads_cache=always
-  elif [[ $1 || $explains_downloads ]]; then
+  elif [[ $1 ]]; then
     downloads_cache=unless_named
   fi
+  if [[ $downloads_cache || $explains_downloads ]]; then downloads_are_logged=$release_logs_fetches; fi
   for ((index = 1; index < ${#cached_downloads[@]}; index += 2)); do _downloads_given+="${cached_downloads[index]} "; done
   for ((index = 0; index < ${#known_urls[@]}; index += 2)); do
     url=${known_urls[index + 1]//[^!-~]/}
@@ -43,7 +44,7 @@ downloads_offer() {
 # Makes the private cache afresh.
 _downloads_renew() {
   local algorithm distdir
-  files_remove "$state/cache" "$state/distdirs"
+  files_remove "$state/cache/content_addressable" "$state/distdirs"
   mkdir -p "$state/cache/content_addressable"
   recorded_link
   _downloads_link_given
@@ -189,27 +190,30 @@ _downloads_store() {
       if [[ -L $entry || ! -f $entry/file ]] || _downloads_is_given "$checksum"; then continue; fi
       if [[ $asked != *$'\n'"$checksum "* ]] || _downloads_note_urls "$checksum"; then names+=("${entry##*/}"); fi
     done
-    for ((start = 0; start < ${#names[@]}; start += 500)); do _downloads_move "$folder" "${names[@]:start:500}"; done
+    for ((start = 0; start < ${#names[@]}; start += 500)); do
+      _downloads_move "$folder" "${names[@]:start:500}" 2>/dev/null || work_warn "Downloads could not be stored in $work_folder, whose disk may be full."
+    done
   done
 }
 
-# _downloads_move FOLDER NAME...: leaves links in their place.
+# _downloads_move FOLDER NAME...: leaves links in their place. What it fails to move is downloaded again.
 _downloads_move() (
-  store=$work_folder/downloads/${1##*/} incoming=$(mktemp -d "$work_folder/incoming.XXXXXX")
-  folder=$1
+  folder=$1 store=$work_folder/downloads/${1##*/} stored=() status=0
   shift
-  mkdir -p "$store"
-  cd "$folder"
-  mv "$@" "$incoming/"
-  cd "$incoming"
-  # One that another test has stored meanwhile stays behind.
-  mv "$@" "$store/" 2>/dev/null || true
-  for name in *; do cat "$name/served" 2>/dev/null >>"$store/$name/served" || true; done
-  stored=()
-  for name in "$@"; do stored+=("$store/$name"); done
-  cd "$folder"
-  ln -s "${stored[@]}" .
+  mkdir -p "$store" && incoming=$(mktemp -d "$work_folder/incoming.XXXXXX") && cd "$folder" || exit 1
+  if mv "$@" "$incoming/" && cd "$incoming"; then
+    # One that another test has stored meanwhile stays behind.
+    mv "$@" "$store/"
+    for name in *; do cat "$name/served" >>"$store/$name/served"; done
+    for name in "$@"; do
+      if [[ -d $store/$name ]]; then stored+=("$store/$name"); else status=1; fi
+    done
+    files_link "$folder" "${stored[@]}"
+  else
+    status=1
+  fi
   files_remove "$incoming"
+  exit "$status"
 )
 
 # Writes down which URLs a new entry came from. Fails if that is not certain, or if they name files, which can change.
@@ -229,7 +233,7 @@ _downloads_note_urls() {
 # Before the next case: offers again what was withheld.
 downloads_restore() {
   [[ $downloads_cache ]] || return 0
-  if [[ $_downloads_withheld != ' ' || ! $release_cleans ]]; then _downloads_renew; else downloads_drop_unchecked; fi
+  if [[ $_downloads_withheld != ' ' || ! $release_cleans || $is_cold ]]; then _downloads_renew; else downloads_drop_unchecked; fi
 }
 
 # Drops the entries whose use would not be checked: new ones that were not stored, and withheld ones that came back.

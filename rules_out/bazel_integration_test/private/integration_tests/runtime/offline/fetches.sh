@@ -9,12 +9,33 @@
 #   ORIGIN      `bazel` for Bazel's own HTTP rules, @NAME for code in that repository, `custom` for other code, or -.
 #   KIND        `download`; `plain` for work on files that Bazel watches; `opaque` for anything else, such as a program.
 #   CHECKSUM    ALGORITHM/HEX, or - if there is none.
+# An event that has a path into the test's files, or into another repository, adds "REPOSITORY - uses own" or "... @NAME".
 # Spaces and bytes outside ASCII are dropped from all text, and a file: URL has one slash, as before Bazel 9.1.
 fetches_list() {
   local log
   for log in "$@"; do
-    if [[ -s $log ]]; then od -A n -v -t u1 "$log" | LC_ALL=C awk "$_fetches_program"; fi
+    if [[ -s $log ]]; then { _fetches_paths "$log" && od -A n -v -t u1 "$log"; } | LC_ALL=C awk "$_fetches_program"; fi
   done
+}
+
+# _fetches_paths LOG: prints "path OFFSET own|@NAME". Every program gets the call's variables, so those do not count.
+_fetches_paths() {
+  LC_ALL=C tr -c '!-~' '\n' <"$1" | variables=$state/environment folder=${state##*/} LC_ALL=C awk '
+    BEGIN {
+      while ((getline line <ENVIRON["variables"]) > 0) is_variable[substr(line, 1, index(line, "=") - 1)] = 1
+      own = "/" ENVIRON["folder"] "/(files|slot|tmp|overrides[.]|(cache|output/cache/repos/v1)/contents)|[.]runfiles/"
+    }
+    index($0, "/") && !is_variable[previous] && previous !~ /^(BIT_[A-Z_]*|(OLD)?PWD|_)$/ {
+      if ($0 ~ own) print "path", offset, "own"
+      for (rest = $0; match(rest, /(\/external|\.\.)\/[-_+~A-Za-z0-9][-_.+~A-Za-z0-9]*/); rest = substr(rest, RSTART + RLENGTH)) {
+        name = substr(rest, RSTART, RLENGTH)
+        sub(/.*\//, "", name)
+        print "path", offset, "@" name
+      }
+    }
+    { offset += length($0) + 1 }
+    $0 != "" { previous = $0 }
+  '
 }
 
 # fetches_detail LOG: prints "download WHO CHECKSUM URL...", or "unchecked WHO ./OUTPUT URL...", and for a program that seems
@@ -33,6 +54,7 @@ fetches_has_id() {
 # shellcheck disable=SC2016
 _fetches_program='
   BEGIN { scale = 1; expects = "size" }
+  $1 == "path" { offsets[++paths] = $2; targets[paths] = $3; next }
   skipping && left > NF { left -= NF; position += NF; next }
   { for (i = 1; i <= NF; i++) take($i) }
 
@@ -63,7 +85,7 @@ _fetches_program='
     }
     if (expects == "length") {
       is_event = !kind && field > 2
-      if (is_event) kind = field
+      if (is_event) { kind = field; start = position }
       if (!is_event || (kind != 4 && kind != 5 && !(details && kind == 3))) { left = number; skipping = is_event; text = "" }
     }
     expects = "tag"
@@ -103,10 +125,19 @@ _fetches_program='
     return "program " who " " words[1]
   }
 
+  # A run of text may start with a byte or two of the lengths before it.
+  function print_uses(repository,    line) {
+    for (; used < paths && offsets[used + 1] < position; used++) {
+      line = repository " - uses " targets[used + 1]
+      if (kind && offsets[used + 1] >= start - 2 && repository != "-" && targets[used + 1] != "@" repository && !seen[line]++) print line
+    }
+  }
+
   function end_event(    line, who) {
     who = context
     sub(/^repository\037@*/, "@@", who)
     line = (sub(/^repository@*/, "", context) && context ~ /^[-_.+~A-Za-z0-9]+$/ ? context : "-")
+    print_uses(line)
     if (place ~ /bazel_tools\/+tools\/build_defs\/repo[\/:]http\.bzl/) line = line " bazel"
     else if (match(place, /\/external\/[^\/]+/)) line = line " @" substr(place, RSTART + 10, RLENGTH - 10)
     else line = line (place ~ /\.bzl/ ? " custom" : " -")

@@ -31,13 +31,17 @@ _misses_entries() {
     [[ $kind == download ]] || continue
     logged+="$urls "
     url=${urls%% *}
-    if [[ $'\n'$failed$'\n' == *$'\n'"$url"$'\n'* || ($is_rewritten && ! -f $state/cache/content_addressable/$checksum/file) ]]; then
+    if [[ $'\n'$failed$'\n' == *$'\n'"$url"$'\n'* ]] || { [[ $is_rewritten ]] && ! _misses_arrived "$checksum"; }; then
       _misses_print "$url" "$checksum"
     fi
   done <"$1"
   if [[ $logged == ' ' ]]; then
     for url in $failed; do _misses_print "$url" -; done
   fi
+}
+
+_misses_arrived() {
+  [[ -f $state/cache/content_addressable/$1/file || -f $state/output/cache/repos/v1/content_addressable/$1/file ]]
 }
 
 _misses_print() {

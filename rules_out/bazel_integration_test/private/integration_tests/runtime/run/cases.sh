@@ -3,14 +3,19 @@
 # Runs the runner in one workspace, and judges the result.
 # Needs: nearly every other library, each for one step.
 # Offers: cases_begin_reuse, cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
-#   cases_skipped.
+#   cases_skipped, cases_advise_cold, cases_was_helped.
 
 cases_status=0 cases_skipped=''
-_cases_is_reused='' _cases_workspace='' _cases_resets=0
+
+# Whether the last case got a server or a cache that something else had used.
+cases_was_helped=''
+
+_cases_is_reused='' _cases_has_run='' _cases_workspace='' _cases_resets=0
 
 # Has what follows share its tools and dependencies with later cases, runs and tests.
 cases_begin_reuse() {
   _cases_is_reused=yes
+  if [[ $is_cold ]]; then downloads_offer '' && return 0; fi
   release_ask
   work_open
   downloads_offer yes
@@ -26,6 +31,8 @@ cases_set_environment() {
     if [[ $entry == PATH=* ]]; then path=${entry#PATH=}; fi
   done
   environment_add "PATH=$state/bin:$path"
+  # Bazel would look for this file only after the last case, and under `bazel run` never.
+  if [[ $is_suite || $is_warm ]]; then export TEST_PREMATURE_EXIT_FILE=$state/logs/premature_exit; fi
   # The runner may empty its TEST_TMPDIR, so none of our files lies in it.
   if [[ $HOME == "$TEST_TMPDIR" ]]; then HOME=$state/tmp; fi
   export TEST_TMPDIR=$state/tmp BIT_STARTUP_OPTIONS ENV_VARS_TO_ABSOLUTIFY
@@ -59,6 +66,8 @@ cases_run() {
   local index=$1
   shift
   _cases_workspace=${workspaces[index]}
+  if [[ ! $is_cold && ($_cases_has_run || $is_warm || ($work_folder && $BIT_SHARED_CACHE)) ]]; then cases_was_helped=yes; fi
+  _cases_has_run=yes
   reuse_forget
   _cases_attempt "$@"
   # What a cache or the offline registry did to a run shows only afterwards. Each attempt has less help than the last.
@@ -71,6 +80,10 @@ cases_run() {
   done
 
   cases_status=$runner_status
+  if [[ $cases_status == 0 && -e $TEST_PREMATURE_EXIT_FILE && ($is_suite || $is_warm) ]]; then
+    cases_status=1
+    printf '\nThe runner exited with 0 before its tests had finished: it left TEST_PREMATURE_EXIT_FILE behind.\n'
+  fi
   if ((cases_status == 0)) && ! overrides_were_used; then _cases_fail_overrides; fi
   logs_save "$cases_status" || true
   if ((cases_status != 0)); then _cases_explain_failure "$index"; fi
@@ -82,7 +95,7 @@ cases_run() {
 
 _cases_attempt() {
   downloads_doubt='' downloads_suspects=() _cases_resets=0
-  files_remove "$TEST_TMPDIR" "$state"/logs/{errors.*,fetches.*,registry_used,remarks,runner,runner.pipe,lifeline}
+  files_remove "$TEST_TMPDIR" "$state"/logs/{errors.*,fetches.*,registry_used,remarks,runner,runner.pipe,lifeline} ${TEST_PREMATURE_EXIT_FILE:+"$TEST_PREMATURE_EXIT_FILE"}
   mkdir "$TEST_TMPDIR"
   : >"$state/logs/events"
   staging_stage "$_cases_workspace"
@@ -118,6 +131,7 @@ _cases_reset() {
   fi
   _cases_review
   _cases_resets=$((_cases_resets + 1))
+  if [[ ! $is_cold ]]; then cases_was_helped=yes; fi
   logs_name_folder "${2:-$_cases_resets}" "$_cases_resets"
   logs_save 0 "$logs_folder" || true
   reuse_forget -
@@ -147,6 +161,15 @@ _cases_explain_failure() {
   if [[ $is_suite ]]; then printf -v filter ' --test_filter=%q' "${case_names[$1]}"; fi
   printf '\nTo run this again:\n  bazel test %q --test_output=streamed%s\n' "$label" "$filter"
   printf 'To run it and then open a shell in its workspace:\n  bazel run %q -- --shell%s\n' "$label.warm" "$filter"
+  if [[ $cases_was_helped && ! $is_suite ]]; then cases_advise_cold; fi
+}
+
+# cases_advise_cold [CASE]
+cases_advise_cold() {
+  local filter=''
+  if (($#)); then printf -v filter ' --test_filter=%q' "$1"; fi
+  printf '%s shared a server or a cache with what ran before. To run it with nothing shared:\n' "${1:-The test}"
+  printf '  bazel test %q --test_env=BIT_COLD=1%s\n' "$label" "$filter"
 }
 
 # cases_interrupt SIGNAL: on the way out, as at a timeout, when the logs are wanted most.

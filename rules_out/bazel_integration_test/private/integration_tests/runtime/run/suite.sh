@@ -5,7 +5,7 @@
 # Offers: suite_run, suite_report, suite_failures.
 
 suite_failures=()
-_suite_selected=() _suite_xml='' _suite_running='' _suite_started=0
+_suite_helped=() _suite_selected=() _suite_xml='' _suite_running='' _suite_started=0
 
 # Sets `_suite_selected` to the indexes of the cases that the filter and the shard leave.
 _suite_select() {
@@ -34,6 +34,7 @@ _suite_end_case() {
   junit_case "$_suite_running" "$seconds" "$1" "$2" "$state/logs/runner"
   printf '\n##### %s %s in %s s\n' "$_suite_running" "$1" "$seconds"
   if [[ $1 == failed ]]; then suite_failures+=("$_suite_running"); fi
+  if [[ $1 == failed && $cases_was_helped ]]; then _suite_helped+=("$_suite_running"); fi
   _suite_running=''
 }
 
@@ -94,5 +95,6 @@ suite_report() {
   if [[ ${workspaces[0]} != "${workspaces[1]-${workspaces[0]}}" ]]; then noun=workspaces; fi
   printf '\n%d of %d %s passed.\n' $((junit_total - junit_failures - junit_skipped)) "$junit_total" "$noun"
   if ((junit_failures)); then printf 'FAILED: %s\n' "${suite_failures[@]}"; fi
+  if ((${#_suite_helped[@]})); then cases_advise_cold "${_suite_helped[0]}"; fi
   _suite_xml=''
 }

@@ -58,7 +58,7 @@ warm_read_arguments() {
 
 # The lock is a symlink to its holder's process id, since making one is atomic.
 warm_lock() {
-  local holder announced=''
+  local holder announced='' tries=0
   until ln -s "$$" "$state/lock" 2>/dev/null; do
     if ! holder=$(readlink "$state/lock"); then
       # A run with --stop removes the folder.
@@ -67,7 +67,10 @@ warm_lock() {
       # The holder was killed. The runs that wait look again one at a time, or one could remove another's new lock.
       if mkdir "$state/lock.clearing" 2>/dev/null; then
         if [[ $(readlink "$state/lock") == "$holder" ]]; then rm -f "$state/lock"; fi
-        rmdir "$state/lock.clearing"
+        rmdir "$state/lock.clearing" 2>/dev/null || true
+      elif ((++tries % 20 == 0)); then
+        # That takes milliseconds, so its run was killed too.
+        rmdir "$state/lock.clearing" 2>/dev/null || true
       fi
     elif [[ ! $announced ]]; then
       echo "Waiting for another run of $label.warm (process $holder)."
@@ -97,7 +100,7 @@ _warm_stop() {
 
 # Gives the runner what `bazel test` would, and not the rest of the user's environment. With --stop it ends the run.
 warm_begin() {
-  local name kept=(PATH TERM USER BIT_SHARED_CACHE BIT_BAZEL_FLAGS "${inherited_names[@]}")
+  local name kept=(PATH TERM USER BIT_COLD BIT_SHARED_CACHE BIT_BAZEL_FLAGS "${inherited_names[@]}")
   if [[ $_warm_stops ]]; then
     _warm_stop
     exit 0
@@ -109,7 +112,7 @@ warm_begin() {
     case $name in BIT_* | TEST* | ENV_VARS_TO_ABSOLUTIFY | GIT_CEILING_DIRECTORIES) unset "$name" ;; *) export -n "${name?}" ;; esac
   done
   for name in "${own_env[@]}"; do
-    case $name in BIT_BAZEL_FLAGS=* | BIT_SHARED_CACHE=*) export "${name?}" ;; esac
+    case $name in BIT_BAZEL_FLAGS=* | BIT_COLD=* | BIT_SHARED_CACHE=*) export "${name?}" ;; esac
   done
   export TEST_TMPDIR=$state/tmp TEST_UNDECLARED_OUTPUTS_DIR=$state/outputs XML_OUTPUT_FILE=$state/outputs/test.xml
   export TEST_TARGET=$label TEST_WORKSPACE=$main_repository BAZEL_TEST=1 TZ=UTC
