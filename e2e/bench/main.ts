@@ -8,6 +8,7 @@ import { javaMethods } from "./java-methods.js";
 import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
 import { benchWorkspace } from "./measure.js";
 import { exampleAnalysis, scenarioSpeed } from "./one-call.js";
+import { presubmitLoading } from "./presubmits.js";
 import { realRulesetSpeed, toolchainSpeed } from "./real-ruleset.js";
 import { recordedDownloads } from "./recorded.js";
 
@@ -18,6 +19,7 @@ const BENCHMARKS = new Map([
   ["scenarios", scenarioSpeed],
   ["java", javaMethods],
   ["examples", exampleAnalysis],
+  ["presubmits", presubmitLoading],
   ["large-child", largeChild],
   ["extraction", extraction],
   ["staging", staging],

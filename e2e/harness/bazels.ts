@@ -44,6 +44,7 @@ function describe(path: string, origin: "bazelisk" | "conda" | "debian" | "given
     hasWorkspace: !isFrom(9),
     hasContentsCache: isFrom(8, 3),
     usesContentsCache: isFrom(9),
+    hasCompatibilityLevels: !isFrom(9, 1),
     definesRlocation: !isFrom(9),
     omitsRunArguments: isFrom(8),
     takesPipesForFiles: !isFrom(8),

@@ -46,7 +46,7 @@ export function moduleFile(toolbox: Toolbox, ...more: string[]): string {
 /** A BUILD file that has every macro loaded. `check` is a test whose runner is the script of the same name. */
 export function buildFile(targets: string): string {
   const macros = `"bazel_example_tests", "bazel_integration_suite", "bazel_integration_test", "bazel_integration_tests",
-    "bazel_release_test", "bazel_scenario_test", "default_test_runner", "git_archive", "integration_test_utils", "scenario_test_runner", "script_test", "step"`;
+    "bazel_presubmit_tests", "bazel_release_test", "bazel_scenario_test", "default_test_runner", "git_archive", "integration_test_utils", "scenario_test_runner", "script_test", "step"`;
   return `load("${PACKAGE}:defs.bzl", ${macros})
 load("@rules_shell//shell:sh_binary.bzl", "sh_binary")
 load("//:checks.bzl", "check", "commands", "scenario")

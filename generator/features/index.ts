@@ -6,6 +6,7 @@ import { integrationTestingArchives } from "./integration_testing_archives.js";
 import { integrationTests } from "./integration_tests/index.js";
 import { javaTestBase } from "./java_test_base.js";
 import { localPatchedRepository } from "./local_patched_repository.js";
+import { presubmitTests } from "./presubmit_tests.js";
 import { pythonTestBase } from "./python_test_base.js";
 import { releaseTest } from "./release_test.js";
 import { sourceTree } from "./source_tree.js";
@@ -20,6 +21,7 @@ export const FEATURES: readonly Feature[] = [
   sourceTree,
   exampleTests,
   releaseTest,
+  presubmitTests,
   tools,
   pythonTestBase,
   javaTestBase,

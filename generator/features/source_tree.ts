@@ -6,7 +6,8 @@ const definition = repositoryRule({
   doc: `Offers every file of a folder to integration tests, across package boundaries.
 
 With it, a project needs no \`--deleted_packages\` and no filegroup in each package. It is refetched when files come or
-go, not when their content changes. Links to what a build made, such as \`bazel-bin\`, sockets and dangling
+go, not when their content changes, but for a presubmit file and then the root's \`MODULE.bazel\`.
+ Links to what a build made, such as \`bazel-bin\`, sockets and dangling
 links are always left out. Files that git ignores are not.
 
 \`load("@NAME//:defs.bzl", "source_tree")\` gives a struct with the tree's \`label\`, and \`workspaces\`, the sorted paths of
@@ -53,5 +54,6 @@ export const sourceTree: Feature = {
     "link_tree.bzl",
     "list_tree.bzl",
     "source_tree_targets.bzl",
+    "tree_texts.bzl",
   ]),
 };

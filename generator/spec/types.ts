@@ -119,6 +119,7 @@ export type FeatureName =
   | "java_test_base"
   | "example_tests"
   | "release_test"
+  | "presubmit_tests"
   | "workspace_support";
 
 export interface Maintainer {

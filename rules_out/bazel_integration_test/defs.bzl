@@ -12,6 +12,7 @@ load("//bazel_integration_test/private/integration_tests/runners:bazel_scenario_
 load("//bazel_integration_test/private/integration_tests/runners:default_test_runner.bzl", _default_test_runner = "default_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:scenario_test_runner.bzl", _scenario_test_runner = "scenario_test_runner")
 load("//bazel_integration_test/private/integration_tests/runners:step.bzl", _step = "step")
+load("//bazel_integration_test/private/presubmit_tests:bazel_presubmit_tests.bzl", _bazel_presubmit_tests = "bazel_presubmit_tests")
 load("//bazel_integration_test/private/release_test:bazel_release_test.bzl", _bazel_release_test = "bazel_release_test")
 load("//bazel_integration_test/private/release_test:git_archive.bzl", _git_archive = "git_archive")
 load("//bazel_integration_test/private/workspace_support:bazel_binaries.bzl", _bazel_binaries = "bazel_binaries")
@@ -21,6 +22,7 @@ bazel_example_tests = _bazel_example_tests
 bazel_integration_suite = _bazel_integration_suite
 bazel_integration_test = _bazel_integration_test
 bazel_integration_tests = _bazel_integration_tests
+bazel_presubmit_tests = _bazel_presubmit_tests
 bazel_release_test = _bazel_release_test
 bazel_scenario_test = _bazel_scenario_test
 default_test_runner = _default_test_runner

@@ -62,7 +62,8 @@ resolve_workspace() {
 
 # Small jobs on files and folders.
 # Needs: nothing.
-# Offers: files_remove, files_copy, files_link, files_follow, files_relative, files_birth_times, files_is_workspace.
+# Offers: files_remove, files_empty_except, files_copy, files_link, files_follow, files_relative,
+#   files_birth_times, files_is_workspace.
 
 # Bazel leaves read-only folders behind.
 files_remove() {
@@ -72,6 +73,22 @@ files_remove() {
     if [[ -d $path && ! -L $path ]]; then chmod -R u+rwX "$path"; fi
   done
   rm -rf -- "$@"
+}
+
+# files_empty_except FOLDER PATH [OTHER...]: deletes all but the folders that lead to PATH, and the others. A server
+# restarts if its workspace is deleted, even when it is made again.
+files_empty_except() {
+  local folder=$1 rest=$2/ entry doomed=("${@:3}")
+  while [[ -d $folder && ! -L $folder ]]; do
+    [[ -r $folder && -w $folder && -x $folder ]] || chmod u+rwx "$folder"
+    for entry in "$folder"/*; do
+      if [[ ${entry##*/} != "${rest%%/*}" || ! -d $entry || -L $entry ]]; then doomed+=("$entry"); fi
+    done
+    [[ $rest ]] || break
+    folder=$folder/${rest%%/*}
+    rest=${rest#*/}
+  done
+  files_remove "${doomed[@]}"
 }
 
 # files_copy -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.

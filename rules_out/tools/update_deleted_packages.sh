@@ -83,10 +83,44 @@ skip_ignored_folders() {
   done <"$workspace/.bazelignore"
 }
 
+# Prints, as find's -regex takes it, each pattern that REPO.bazel gives to ignore_directories.
+print_ignored_patterns() {
+  [[ -f $workspace/REPO.bazel ]] || return 0
+  refuse_utf16 "$workspace/REPO.bazel"
+  LC_ALL=C awk '
+    function as_regex(glob,    count, parts, at, regex) {
+      count = split(glob, parts, "/")
+      for (at = 1; at <= count; at++) {
+        if (parts[at] == "**") { regex = regex "\\(/.*\\)*"; continue }
+        gsub(/[]$.+[]/, "[&]", parts[at])
+        gsub(/[*]/, "[^/]*", parts[at])
+        gsub(/[?]/, "[^/]", parts[at])
+        if (parts[at] != "") regex = regex "/" parts[at]
+      }
+      return "[.]" regex
+    }
+    { text = text $0 "\n" }
+    END {
+      while (match(text, /#[^\n]*|"[^"\n]*"|\047[^\047\n]*\047|[A-Za-z_][A-Za-z_0-9]*|[()]/)) {
+        token = substr(text, RSTART, RLENGTH)
+        text = substr(text, RSTART + RLENGTH)
+        if (token == "ignore_directories") is_inside = 1
+        else if (token == ")") is_inside = 0
+        else if (is_inside && token ~ /^["\047]/) print as_regex(substr(token, 2, length(token) - 2))
+        else if (is_inside && token !~ /^[#(]/) print "WARNING: ignore_directories in REPO.bazel uses " token ". Only the patterns that the call spells out are left out." | "cat >&2"
+      }
+    }
+  ' "$workspace/REPO.bazel"
+}
+
 # Sets `pruned` to find's test for what no search enters.
 choose_pruned() {
-  local folder
+  local folder patterns
   pruned=(-name .git -o -name $'*[\t\n]*')
+  patterns=$(print_ignored_patterns) || exit
+  while IFS= read -r folder; do
+    if [[ $folder ]]; then pruned+=(-o -type d ! -name . -regex "$folder"); fi
+  done <<<"$patterns"
   skip_ignored_folders
   for folder in "${skipped_folders[@]}"; do
     folder=${folder#./}
@@ -147,7 +181,8 @@ child_packages() {
 
 # Small jobs on files and folders.
 # Needs: nothing.
-# Offers: files_remove, files_copy, files_link, files_follow, files_relative, files_birth_times, files_is_workspace.
+# Offers: files_remove, files_empty_except, files_copy, files_link, files_follow, files_relative,
+#   files_birth_times, files_is_workspace.
 
 # Bazel leaves read-only folders behind.
 files_remove() {
@@ -157,6 +192,22 @@ files_remove() {
     if [[ -d $path && ! -L $path ]]; then chmod -R u+rwX "$path"; fi
   done
   rm -rf -- "$@"
+}
+
+# files_empty_except FOLDER PATH [OTHER...]: deletes all but the folders that lead to PATH, and the others. A server
+# restarts if its workspace is deleted, even when it is made again.
+files_empty_except() {
+  local folder=$1 rest=$2/ entry doomed=("${@:3}")
+  while [[ -d $folder && ! -L $folder ]]; do
+    [[ -r $folder && -w $folder && -x $folder ]] || chmod u+rwx "$folder"
+    for entry in "$folder"/*; do
+      if [[ ${entry##*/} != "${rest%%/*}" || ! -d $entry || -L $entry ]]; then doomed+=("$entry"); fi
+    done
+    [[ $rest ]] || break
+    folder=$folder/${rest%%/*}
+    rest=${rest#*/}
+  done
+  files_remove "${doomed[@]}"
 }
 
 # files_copy -L|-P FOLDER PATH...: copies in batches that fit a command line. -L follows symlinks, and -P keeps them.

@@ -128,7 +128,7 @@ it("builds every target of each feature's smallest edition, and misses what was 
   expect(await fails(withLanguages.bazel("build", "@source_tree//tools:all"))).toContain("no such package");
 });
 
-it("runs the examples, the release test and the Starlark unit tests from the root module", async () => {
+it("runs the examples, our own presubmit and the Starlark unit tests from the root module", async () => {
   copyCheckout(workspace.reset({}).root);
   const outcome = await workspace.test(
     fromMirror,
@@ -143,7 +143,7 @@ it("runs the examples, the release test and the Starlark unit tests from the roo
     "examples/nested/two_names: passed",
     "examples/simple: passed",
   ]);
-  expect(passed(outcome("//e2e/examples:release_test"))).toContain("2 tests pass");
+  expect(passed(outcome("//e2e/examples:presubmit_bazel_.bazelversion"))).toContain("2 tests pass");
   const packed = await succeeds(run("tar", ["-tf", workspace.path("bazel-bin/e2e/examples/release.tar.gz")]));
   expect(packed.stdout.match(/(?<=^release\/).*[^/\n]$/gm)?.sort()).toEqual([...renderRuleset().keys()].sort());
 

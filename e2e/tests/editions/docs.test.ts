@@ -89,23 +89,23 @@ it.each(await findWorkspaceBazels(toolbox))(
 it("runs the guide's examples", async () => {
   const macros = [
     "bazel_integration_test",
-    "bazel_release_test",
+    "bazel_presubmit_tests",
     "bazel_scenario_test",
     "default_test_runner",
     "git_archive",
     "step",
   ];
   const load = `load("${PACKAGE}:defs.bzl", "${macros.join('", "')}")\n`;
+  const PRESUBMIT = "//integration:presubmit_bazel_9_0_0";
   workspace.write({
+    ".bcr/presubmit.yml": codeBlocks(guide, "yaml").join(""),
     "integration/BUILD.bazel":
       load + workspace.read("integration/BUILD.bazel") + codeBlocks(guide, "starlark").join("\n"),
   });
-  expect(
-    failed((await workspace.test(fromMirror, "//integration:release_test"))("//integration:release_test")),
-  ).toContain("dev dependency");
+  expect(failed((await workspace.test(fromMirror, PRESUBMIT))(PRESUBMIT))).toContain("dev dependency");
 
   await inShell(codeBlocks(guide, "sh").find((block) => block.includes("export-ignore")));
-  const tests = ["greeting_test", "release_test", "simple_test", "matrix_simple_opt_bazel_9_0_0"].map(
+  const tests = ["greeting_test", "presubmit_bazel_9_0_0", "simple_test", "matrix_simple_opt_bazel_9_0_0"].map(
     (name) => `//integration:${name}`,
   );
   const skipped = "//integration:matrix_simple_no_autoloads_bazel_9_0_0";

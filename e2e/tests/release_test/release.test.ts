@@ -1,8 +1,9 @@
-import { readFileSync } from "node:fs";
+import { mkdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
 import { zipSync } from "fflate";
-import { beforeAll, describe, expect, it } from "vitest";
+import { beforeAll, describe, expect, it, onTestFinished } from "vitest";
 import { junitCases, passed } from "../../harness/expectations.js";
-import { below, dedent, remove } from "../../harness/files.js";
+import { below, dedent, remove, writeFiles } from "../../harness/files.js";
 import { buildFile, CHILD_RULES, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
 import { toolbox } from "../../harness/worker-toolbox.js";
@@ -49,6 +50,8 @@ const VARIANTS = {
   dev_dependency: { ".gitattributes": "" },
   other_name: { "MODULE.bazel": 'module(name = "other_rules")' },
   absolute_link: { link: { link: workspace.path("checks.bzl") } },
+  leaving_link: { link: { link: "../../outside" } },
+  submodule: { "BUILD.bazel": 'load("//vendor/lib:defs.bzl", "x")' },
   dangling_link: {
     "e2e/smoke/.bazelrc": "import %workspace%/../shared.bazelrc\n",
     "e2e/shared.bazelrc": { link: "../tests/shared.bazelrc" },
@@ -58,13 +61,19 @@ const VARIANTS = {
 const NAMES = Object.keys(VARIANTS);
 
 // A module in a subfolder, which loads only once both patches are applied in order.
-const ZIP = below("top/lib", { "MODULE.bazel": 'module(name = "my_rules", version = "2.0")\n', BUILD: "fail(0)\n" });
+const ZIP = below("top/lib", {
+  "MODULE.bazel": 'module(name = "my_rules", version = "2.0")\n',
+  BUILD: "fail(0)\n",
+  notes: "a\nb\nc\n",
+});
 const change = (path, from, to) => `--- a/${path}\n+++ b/${path}\n@@ -1 +1 @@\n-${from}\n+${to}\n`;
 const ZIPPED = {
   patched: 'strip_prefix = "top/lib", patches = ["z.patch", "a.patch"]',
   wrong_order: 'strip_prefix = "top/lib", patches = ["a.patch", "z.patch"]',
   wrong_prefix: 'strip_prefix = "top-1.0"',
   no_prefix: "",
+  fuzzy: 'strip_prefix = "top/lib", patches = ["fuzzy.patch"]',
+  other_version: 'strip_prefix = "top/lib", version = "2.1"',
 };
 
 beforeAll(async () => {
@@ -99,7 +108,14 @@ beforeAll(async () => {
         )
         .join("; ")}
 
-      OTHERS = NAMES[1:] + ${JSON.stringify(Object.keys(ZIPPED))}
+      CHOICES = {
+          "own_targets": {"build_targets": [], "test_module_targets": ["//:t"], "version": "1.0"},
+          "not_asked_for": {"build_targets": [], "version": "1.1"},
+          "no_tests": {"test_targets": ["@my_rules//:all"]},
+      }
+      [bazel_release_test(name = name, archive = "good_release", test_module = "e2e/smoke", bazel_version = "new", module = "my_rules", **attrs) for name, attrs in CHOICES.items()]
+
+      OTHERS = NAMES[1:] + CHOICES.keys() + ${JSON.stringify(Object.keys(ZIPPED))}
       check("others", bazel_version = "new", args = OTHERS, data = [name + ".runner" for name in OTHERS], workspace_path = None)
       platform(name = "windows", constraint_values = ["@platforms//os:windows"])
     `),
@@ -115,6 +131,7 @@ beforeAll(async () => {
     zipped: Buffer.from(
       zipSync(Object.fromEntries(Object.entries(ZIP).map(([path, text]) => [path, Buffer.from(`${text}`)]))),
     ),
+    "fuzzy.patch": "--- a/notes\n+++ b/notes\n@@ -1,3 +1,3 @@\n other\n-b\n+B\n c\n",
     "z.patch": change("BUILD", "fail(0)", "fail(1)"),
     "a.patch":
       change(
@@ -135,6 +152,8 @@ beforeAll(async () => {
   });
   await git("trees", "init", "-q", "-b", "main");
   await git("trees", "add", "-A", "-f");
+  await git("trees", "update-index", "--add", "--cacheinfo", `160000,${"1".repeat(40)},submodule/vendor/lib`);
+  mkdirSync(workspace.path("trees/submodule/vendor/lib"), { recursive: true });
   await git("trees", "commit", "-qm", "first");
   await git("trees", "worktree", "add", "-q", "../worktree");
   workspace.write({
@@ -188,6 +207,20 @@ describe("git_archive", () => {
     expect(await tar("narrow", "-t")).not.toContain("e2e");
   });
 
+  it("finds git's filters on the user's PATH", async () => {
+    const bin = join(toolbox.scratch, "filter-bin");
+    writeFiles(bin, { shout: "#!/bin/sh\nexec tr a-z A-Z\n" });
+    workspace.write(
+      below("worktree/good", { ".gitattributes": "template.txt filter=shout\n", "template.txt": "quiet" }),
+    );
+    await git("trees", "config", "filter.shout.smudge", "shout");
+    onTestFinished(() => git("trees", "config", "--unset", "filter.shout.smudge"));
+    await succeeds(
+      workspace.start(["build", "//:narrow_release"], { env: { PATH: `${bin}:${process.env.PATH}` } }).result,
+    );
+    expect(await tar("narrow", "-xO", "my_rules-1.0/template.txt")).toBe("QUIET");
+  });
+
   it("is incompatible with Windows", async () => {
     expect(await fails(workspace.bazel("build", "--platforms=//:windows", "//:good_release"))).toContain(
       "integration_tests_need_linux_or_macos",
@@ -212,6 +245,10 @@ describe("bazel_release_test", () => {
     expect(junitCases(outcome("good").xml)).toHaveLength(4);
   });
 
+  it("publishes a placeholder as the given version, and leaves the empty module out on request", () => {
+    expect(logOf("own_targets")).toMatch(/step 2 of 3: build \/\/:t in e2e\/smoke\n[\s\S]*status 0\n$/);
+  });
+
   it("strips a prefix and applies patches, also to what the registry says of the module", () => {
     expect(logOf("patched")).toMatch(/: version 2\.0\n[\s\S]*status 0\n$/);
   });
@@ -220,13 +257,19 @@ describe("bazel_release_test", () => {
     ["failing_test", /FAILED step 4 of 4: test e2e\/smoke[\s\S]*git does not track, 1 in all.*\n {2}perhaps\n/],
     [
       "untracked",
-      /seems to lack a file: .*forgotten.*\nforgotten is in the checkout, but git does not track it.*\nstatus/,
+      /happened: .*forgotten.*\nThe archive lacks forgotten\.\nforgotten is in the checkout, but git does not track it.*\nstatus/,
     ],
     ["lacks_test_module", /happened: the archive lacks e2e\/smoke\/MODULE\.bazel/],
-    ["dev_dependency", /happened: .*such as a dev dependency: .*'@bazel_skylib'.*\nIf that .* export-ignore/],
+    ["dev_dependency", /happened: .*'@bazel_skylib'.*\n.*such as a dev dependency\.\nIf that .* export-ignore/],
     ["other_name", /happened: its MODULE\.bazel names other_rules, not my_rules/],
     ["absolute_link", /happened: .* holds link as a link to an absolute path/],
     ["dangling_link", /The link e2e\/shared\.bazelrc leads to \.\.\/tests\/shared\.bazelrc, which the release lacks/],
+    ["leaving_link", /happened: .* holds link as a link to \.\.\/\.\.\/outside, which leaves the archive/],
+    ["submodule", /vendor\/lib is a git submodule, which git packs as an empty folder/],
+    ["fuzzy", /happened: fuzzy\.patch does not apply without fuzz/],
+    ["other_version", /happened: its MODULE\.bazel has the version 2\.0, not 2\.1/],
+    ["not_asked_for", /expected: the test module to depend on my_rules@1\.1\n.*asks for version "1\.0"/],
+    ["no_tests", /FAILED step 3 of 5: test @my_rules\/\/:all from .*\n.*\n {2}happened: No test targets were found/],
     ["wrong_order", /happened: .*a\.patch/],
     ["wrong_prefix", /happened: .*"top-1\.0" was given, but not found/],
     ["no_prefix", /happened: the archive lacks top\/MODULE\.bazel\. .*give strip_prefix/],

@@ -191,6 +191,32 @@ describe("as scripts", () => {
     expect([stdout, stderr]).toEqual([`${[...PACKAGES, "examples/z/shared"].join("\n")}\n`, ""]);
   });
 
+  it("leaves out what ignore_directories in REPO.bazel names", async () => {
+    const children = [
+      "node_modules/x",
+      "web/deep/node_modules/x",
+      "a.b+/out-1",
+      "aXb+/out-1",
+      "a.b+/deep/out-1",
+      "kept",
+    ];
+    writeFiles(
+      root,
+      Object.fromEntries(
+        children.flatMap((path) => [
+          [`${path}/MODULE.bazel`, ""],
+          [`${path}/BUILD`, ""],
+        ]),
+      ),
+    );
+    writeFiles(root, {
+      "REPO.bazel": `\uFEFFrepo(licenses = ["kept"])\r\n# ignore_directories(["kept"])\r\nignore_directories([\r\n  "**/node_modules",  # "kept" (no)\r\n  'a.b+/out-*', "examples/**",\r\n] + MORE)\r\n`,
+    });
+    const { stdout, stderr } = await succeeds(tool("find_child_workspace_packages"));
+    expect(stdout.trim().split("\n").sort()).toEqual(["a.b+/deep/out-1", "aXb+/out-1", "kept"]);
+    expect(stderr).toContain("ignore_directories in REPO.bazel uses MORE");
+  });
+
   it("warns where a byte-order mark hides an entry of .bazelignore from Bazel", async () => {
     writeFiles(root, { ".bazelignore": "\uFEFFexamples\n" });
     expect((await succeeds(tool("find_child_workspace_packages"))).stderr).toContain("starts with a byte-order mark");

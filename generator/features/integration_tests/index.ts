@@ -54,6 +54,7 @@ export const integrationTests: Feature = {
       "test_inputs.bzl",
     ]),
     ...privateFiles("integration_tests/runners", [
+      "choose_case.bzl",
       "step_calls.bzl",
       "step_checks.bzl",
       "scenario_runner.sh",
@@ -61,6 +62,7 @@ export const integrationTests: Feature = {
     ]),
     ...privateFiles("integration_tests/settings", [
       "BUILD.bazel",
+      "cases_info.bzl",
       "child_settings.bzl",
       "matrix.bzl",
       "skipping.bzl",

@@ -13,6 +13,7 @@ const LIBRARIES = {
     "archives",
     "capture",
     "environment",
+    "errors",
     "files",
     "inherited",
     "junit",

@@ -4,7 +4,13 @@
 
 load("//bazel_integration_test/private/integration_tests/declare:bazel_integration_test.bzl", "bazel_integration_test")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
-load(":release_runner.bzl", "release_runner")
+load(":declare_runner.bzl", "declare_runner")
+load(":task_calls.bzl", "task_calls")
+
+def _patterns(name, attribute, patterns, default):
+    if patterns != None and type(patterns) not in ("list", "tuple"):
+        fail("{}: {} is {}. Give a list of target patterns.".format(name, attribute, repr(patterns)))
+    return default if patterns == None else list(patterns)
 
 def bazel_release_test(
         name,
@@ -15,8 +21,11 @@ def bazel_release_test(
         strip_prefix = None,
         patches = [],
         patch_strip = 1,
+        version = None,
+        test_targets = None,
+        test_module_targets = None,
         **kwargs):
-    """Does with a release archive what the Bazel Central Registry's presubmit would.
+    """Tests a release archive as its users get it. If you have a `presubmit.yml`, use `bazel_presubmit_tests`.
 
     It puts the archive in a registry on disk, and builds `build_targets` from an empty module that gets it from there, and so
     without dev dependencies. Then it builds and tests everything in the archive's test module.
@@ -25,36 +34,42 @@ def bazel_release_test(
         name: A unique name for this target.
         archive: A tar or zip archive.
         module: The name that its `MODULE.bazel` must have.
-        build_targets: Target patterns. Default: `@MODULE//...`.
+        build_targets: Patterns to build from the empty module. Default: `@MODULE//...`. With `[]` and a
+            `test_module`, the empty module is left out.
         test_module: The path of a module inside the released one. Default: none.
         strip_prefix: The module's folder in the archive, as in a registry's `source.json`. Default: the single
             top folder, if there is one.
         patches: The registry entry's patches, applied in order after `strip_prefix`.
         patch_strip: How many leading folders to drop from the patches' paths.
+        version: The version to publish. The archive's must be this or a placeholder: empty, missing, computed
+            or `0.0.0`. Default: the archive's, or for a placeholder one above all others.
+        test_targets: Patterns to test from the empty module. Default: none.
+        test_module_targets: Patterns to build and test in the test module. Default: `//...`.
         **kwargs: Passed to `bazel_integration_test`, which needs `bazel_version` or `bazel_binary`.
     """
-    if type(module) != "string" or not module or module.strip("abcdefghijklmnopqrstuvwxyz0123456789._-"):
-        fail("{}: module is {}. Give the name that bazel_dep takes.".format(name, repr(module)))
-    if build_targets != None and (type(build_targets) not in ("list", "tuple") or not build_targets):
-        fail("{}: build_targets is {}. Give a list with at least one target pattern.".format(name, repr(build_targets)))
-    if test_module != None and relative_paths.normalize(test_module) == None:
+    path = None if test_module == None else relative_paths.normalize(test_module)
+    if test_module != None and path == None:
         fail("{}: test_module is {}. Give a path inside the archive.".format(name, repr(test_module)))
-    if strip_prefix != None and (type(strip_prefix) != "string" or relative_paths.normalize(strip_prefix) == None):
-        fail("{}: strip_prefix is {}. Give a folder inside the archive.".format(name, repr(strip_prefix)))
-    if type(patch_strip) != "int" or patch_strip < 0:
-        fail("{}: patch_strip is {}. Give 0 or more.".format(name, repr(patch_strip)))
-    release_runner(
-        name = name + ".runner",
-        testonly = True,
+    if test_module == None and test_module_targets != None:
+        fail("{}: test_module_targets needs test_module. Add it, or use test_targets.".format(name))
+    of_test_module = [] if test_module == None else _patterns(name, "test_module_targets", test_module_targets, ["//..."])
+    empty = {
+        "build_targets": _patterns(name, "build_targets", build_targets, ["@{}//...".format(module)]),
+        "in_test_module": False,
+        "test_targets": _patterns(name, "test_targets", test_targets, []),
+    }
+    if not empty["build_targets"] and not empty["test_targets"] and not of_test_module:
+        fail("{}: build_targets is [], so nothing would be built. Give a target pattern, or a test_module.".format(name))
+    tasks = [empty, {"build_targets": of_test_module, "in_test_module": True, "may_lack_tests": True, "test_targets": of_test_module}]
+    declare_runner(
+        name,
         archive = archive,
-        build_targets = build_targets or ["@{}//...".format(module)],
-        finds_prefix = strip_prefix == None,
+        calls = {"": task_calls(module, path, tasks)},
         module = module,
         patch_strip = patch_strip,
         patches = patches,
-        strip_prefix = relative_paths.normalize(strip_prefix or ""),
-        tags = ["manual"],
-        test_module = "" if test_module == None else relative_paths.normalize(test_module) or ".",
-        visibility = ["//visibility:private"],
+        strip_prefix = strip_prefix,
+        test_module = path,
+        version = version,
     )
     bazel_integration_test(name = name, test_runner = name + ".runner", source_tree = None, workspace_path = None, **kwargs)

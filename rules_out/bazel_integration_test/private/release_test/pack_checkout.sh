@@ -4,12 +4,14 @@
 #
 #   pack_checkout.sh FOLDER NOTE UNTRACKED SCRIPT ARCHIVE PREFIX [ARGUMENT]...
 #
-# UNTRACKED gets a line for each file that git leaves out: `?`, or `!` if it is ignored, and its path in the archive.
+# UNTRACKED gets a line for each file that git leaves out: `?`, or `!` if it is ignored, or `S` for a submodule, and
+# its path in the archive.
 # For a folder that the checkout ignores, SCRIPT is run instead, with the arguments that follow it.
 set -eo pipefail
 
 folder=$1 note=$2 untracked=$PWD/$3 archive=$PWD/$5 prefix=${6:+$6/}
 shift 3
+PATH=$PATH${BIT_USER_PATH:+:$BIT_USER_PATH}
 : >"$untracked"
 # That script says what to do without git.
 command -v git >/dev/null || exec bash "$@"
@@ -70,4 +72,7 @@ in_folder archive --format=tar.gz "--prefix=$prefix" "$commit" >"$archive"
 {
   list_untracked '?'
   list_untracked '!' --ignored --directory
+  in_folder ls-files -z --stage | while IFS= read -r -d '' entry; do
+    if [[ $entry == '160000 '* && $entry != *$'\n'* ]]; then printf 'S%s\n' "$prefix${entry#*$'\t'}"; fi
+  done
 } >"$untracked"

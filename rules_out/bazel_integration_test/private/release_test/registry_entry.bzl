@@ -4,15 +4,17 @@
 
 It reads the workspace's file `arguments`, and leaves in the folder named there:
 
-    registry/DIGEST   a registry with this one module
-    release           the module as its users get it
-    override          the line that makes a root module take it from that registry, and all else from its own
-    prefix            the folder of the archive that is the module
+    registry/DIGEST        a registry with this one module
+    registry_url, version  where that is, and the version that it has
+    release                the module as its users get it
+    prefix                 the folder of the archive that is the module
+    asked_for              the version that the test module asks for, if that is another
+    upgraded_test_module   its MODULE.bazel, asking for this one
 """
 
-load(":module_file.bzl", "read_module")
+load(":module_file.bzl", "read_module", "upgrade_dependency")
 
-# Bazel 9 refuses an override that is lower than the version which the test module asks for.
+# Above any version that another module asks for.
 _STAMP = "999999999.0.0"
 _TYPES = ["zip", "jar", "tar", "tar.gz", "tgz", "tar.xz", "txz", "tar.zst", "tzst", "tar.bz2", "tbz"]
 _FIRST_BYTES = {"\037\213": "tar.gz", "(\265/\375": "tar.zst", "BZh": "tar.bz2", "PK\003\004": "zip", "\3757zXZ": "tar.xz"}
@@ -47,20 +49,34 @@ def _single_top_folder(rctx, archive):
     rctx.delete("probe")
     return name
 
-def _read_module(rctx, name, prefix):
+def _refuse_fuzz(rctx, archive, prefix, patches, patch_strip):
+    """The registry applies patches with no fuzz, which Bazel allows from 9.1."""
+    if not patches or not rctx.which("patch"):
+        return
+    rctx.extract(archive, "strict", prefix)
+    for path in patches:
+        result = rctx.execute(["patch", "-f", "-F", "0", "-p", patch_strip, "-i", path], working_directory = "strict")
+        if result.return_code:
+            said = " ".join([line for line in (result.stdout + result.stderr).splitlines() if not line.startswith("patching")])
+            fail("{} does not apply without fuzz, so the registry would refuse it: {}".format(path.rpartition("/")[2], said))
+    rctx.delete("strict")
+
+def _read_module(rctx, name, version, prefix):
     if not rctx.path("MODULE.bazel").exists:
         fail("the archive lacks {}MODULE.bazel. If the module lies in another folder, give strip_prefix.".format(prefix and prefix + "/"))
-    module = read_module(rctx.read("MODULE.bazel"), _STAMP)
+    module = read_module(rctx.read("MODULE.bazel"), version or _STAMP)
     if module.name not in (None, name):
         fail("its MODULE.bazel names {}, not {}. Correct `module`, or the file.".format(module.name or "no module", name))
     if not module.version.replace(".", "").replace("-", "").replace("+", "").isalnum():
         fail("its MODULE.bazel has {}, which is no version. Correct it, or leave it empty.".format(repr(module.version)))
+    if version and module.version != version:
+        fail("its MODULE.bazel has the version {}, not {}. Correct `version`, or the file.".format(module.version, version))
     return module
 
 def _registry_entry_impl(rctx):
     arguments = rctx.read(Label("//:arguments")).split("\000")[:-1]
-    folder, name, archive, finds_prefix, prefix, patch_strip = arguments[:6]
-    patches = {("000%d.patch" % index)[-10:]: patch for index, patch in enumerate(arguments[6:])}
+    folder, name, wanted, test_module, archive, finds_prefix, prefix, patch_strip = arguments[:8]
+    patches = {("000%d.patch" % index)[-10:]: patch for index, patch in enumerate(arguments[8:])}
 
     # A download is how Starlark gets a checksum.
     copy = "archive." + _type(rctx, archive)
@@ -73,14 +89,19 @@ def _registry_entry_impl(rctx):
     }
 
     # A server that is used again reads a registry's files once.
-    registry = "registry/%s-%x" % (downloaded.sha256, hash(str(source)) & 0xffffffff)
+    registry = "registry/%s-%x" % (downloaded.sha256, hash(str(source) + wanted) & 0xffffffff)
     source["url"] = _url("/".join([folder, registry, copy]))
     _move_out(rctx, folder + "/" + registry)
 
+    _refuse_fuzz(rctx, "/".join([folder, registry, copy]), source["strip_prefix"], patches.values(), patch_strip)
     rctx.extract("/".join([folder, registry, copy]), "", source["strip_prefix"])
     for path in patches.values():
         rctx.patch(path, int(patch_strip))
-    module = _read_module(rctx, name, source["strip_prefix"])
+    module = _read_module(rctx, name, wanted, source["strip_prefix"])
+    rctx.delete("MODULE.bazel")
+    _write(rctx, "MODULE.bazel", module.text)
+    of_test_module = rctx.path((test_module or ".") + "/MODULE.bazel")
+    upgraded = of_test_module.exists and upgrade_dependency(rctx.read(of_test_module), name, module.version)
     _move_out(rctx, folder + "/release")
 
     modules = "{}/modules/{}".format(registry, name)
@@ -93,8 +114,11 @@ def _registry_entry_impl(rctx):
         _write(rctx, "{}/{}/source.json".format(modules, version), json.encode(source))
         for patch, path in patches.items():
             _write(rctx, "{}/{}/patches/{}".format(modules, version, patch), rctx.read(path))
-    override = "single_version_override(module_name = {}, version = {}, registry = {})\n"
-    _write(rctx, "override", override.format(repr(name), repr(module.version), repr(_url(folder + "/" + registry))))
+    if upgraded:
+        _write(rctx, "asked_for", upgraded.asked_for)
+        _write(rctx, "upgraded_test_module", upgraded.text)
+    _write(rctx, "registry_url", _url(folder + "/" + registry))
+    _write(rctx, "version", module.version)
     _write(rctx, "prefix", source["strip_prefix"])
     _move_out(rctx, folder)
     _write(rctx, "BUILD.bazel", "filegroup(name = \"done\")\n")

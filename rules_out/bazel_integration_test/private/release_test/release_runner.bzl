@@ -2,14 +2,28 @@
 
 """Defines `release_runner`."""
 
+load("//bazel_integration_test/private/bazel_binaries:fetched_version.bzl", "FetchedVersionInfo")
 load("//bazel_integration_test/private/integration_tests/declare:entry_script.bzl", "assignments", "entry_script", "runfiles_of", "runfiles_path")
+load("//bazel_integration_test/private/integration_tests/runners:choose_case.bzl", "choose_case")
+load("//bazel_integration_test/private/integration_tests/settings:cases_info.bzl", "CasesInfo")
+load("//bazel_integration_test/private/integration_tests/settings:step_versions.bzl", "StepVersionsInfo")
+load("//bazel_integration_test/private/integration_tests/settings:version_conditions.bzl", "version_conditions")
+
+def _notes(ctx):
+    fetched = [binary[FetchedVersionInfo].version for binary in ctx.attr.undecided if FetchedVersionInfo in binary]
+    uncovered = [
+        listed
+        for listed, condition in ctx.attr.uncovered.items()
+        if not any([version_conditions.decide(condition, version) for version in fetched])
+    ]
+    note = "The registry also runs Bazel {}, which bazel_versions does not cover.".format(", ".join(uncovered))
+    return ctx.attr.notes + ([note] if uncovered else [])
 
 def _release_runner_impl(ctx):
     groups = ctx.attr.archive[OutputGroupInfo] if OutputGroupInfo in ctx.attr.archive else None
     untracked = getattr(groups, "untracked_files", depset()).to_list()
     settings = {
         "archive": runfiles_path(ctx, ctx.file.archive.short_path),
-        "build_targets": ctx.attr.build_targets,
         "finds_prefix": ctx.attr.finds_prefix,
         "module": ctx.attr.module,
         "patch_strip": str(ctx.attr.patch_strip),
@@ -17,22 +31,30 @@ def _release_runner_impl(ctx):
         "strip_prefix": ctx.attr.strip_prefix,
         "test_module": ctx.attr.test_module,
         "untracked": runfiles_path(ctx, untracked[0].short_path) if untracked else "",
+        "version": ctx.attr.version,
     }
     files = [ctx.file._script, ctx.file._registry_entry, ctx.file._module_file, ctx.file.archive] + ctx.files.patches + untracked
-    return [DefaultInfo(
-        executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}),
-        runfiles = runfiles_of(ctx, files, [ctx.attr._libraries]),
-    )]
+    functions = {"configure": assignments(settings), "run_steps": ctx.attr.calls.get("") or choose_case(ctx.attr.calls)}
+    conditions = [condition for each in ctx.attr.case_versions.values() for condition in each]
+    folder = "release" + ("" if ctx.attr.test_module in ("", ".") else "/" + ctx.attr.test_module)
+    return ([StepVersionsInfo(conditions = conditions)] if conditions else []) + [
+        CasesInfo(folder = folder, notes = _notes(ctx), systems = ctx.attr.case_systems, versions = ctx.attr.case_versions),
+        DefaultInfo(executable = entry_script(ctx, ctx.file._script, functions), runfiles = runfiles_of(ctx, files, [ctx.attr._libraries])),
+    ]
 
 release_runner = rule(
     implementation = _release_runner_impl,
-    doc = "The runner of a `bazel_release_test`.",
+    doc = "The runner of `bazel_release_test` and `bazel_presubmit_tests`.",
     attrs = {
         "archive": attr.label(
             mandatory = True,
             allow_single_file = True,
         ),
-        "build_targets": attr.string_list(),
+        "calls": attr.string_list_dict(
+            doc = "The lines of Bash for each case, or under \"\" for a test that has no cases.",
+        ),
+        "case_systems": attr.string_dict(),
+        "case_versions": attr.string_list_dict(),
         "finds_prefix": attr.bool(
             doc = "Whether to strip a single top folder in place of `strip_prefix`.",
             default = True,
@@ -44,6 +66,15 @@ release_runner = rule(
         ),
         "strip_prefix": attr.string(),
         "test_module": attr.string(),
+        "notes": attr.string_list(),
+        "uncovered": attr.string_dict(
+            doc = "The condition of each listed version that no declared one covers by its name.",
+        ),
+        "undecided": attr.label_list(
+            doc = "The declared Bazels that may yet turn out to cover one.",
+            allow_files = True,
+        ),
+        "version": attr.string(),
         "_libraries": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
         ),

@@ -65,6 +65,9 @@ def link_checkout(rctx, root, listed):
     if not git:
         return None
     env = {name: rctx.getenv(name) for name in _VARIABLES if rctx.getenv(name)}
+
+    # git's filters, such as Git LFS, lie where the user installed them, and from Bazel 9 an action's PATH is fixed.
+    env["BIT_USER_PATH"] = rctx.getenv("PATH", "")
     common = git.get_child(_first_line(rctx, git.get_child("commondir")))
     head = _first_line(rctx, git.get_child("HEAD"))
 

@@ -7,6 +7,7 @@ load(":link_checkout.bzl", "link_checkout")
 load(":link_tree.bzl", "link_tree")
 load(":list_tree.bzl", "list_tree")
 load(":source_tree_targets.bzl", "TREE_FOLDER")
+load(":tree_texts.bzl", "tree_texts")
 
 _NOT_IN_LABELS = ":\\\001\002\003\004\005\006\007\010\t\n\013\014\r\016\017\020\021\022\023\024\025\026\027\030\031\032\033\034\035\036\037\177"
 
@@ -14,6 +15,7 @@ _DEFS = "\n".join([
     "\"\"\"Describes the tree to macros.\"\"\"\n",
     "source_tree = struct(",
     "    label = Label({label}),",
+    "    texts = {texts},",
     "    workspaces = json.decode({workspaces}),",
     ")\n",
 ])
@@ -43,6 +45,7 @@ def _source_tree_impl(rctx):
     repo_utils.write(rctx, ".bazelignore", TREE_FOLDER + "\n")
     repo_utils.write(rctx, "defs.bzl", _DEFS.format(
         label = repr("//:" + repo_utils.name(rctx)),
+        texts = tree_texts(rctx, root, named),
         workspaces = repr(json.encode(sorted(workspaces))),
     ))
     repo_utils.write_build_file(
@@ -60,7 +63,8 @@ source_tree = repository_rule(
     doc = """Offers every file of a folder to integration tests, across package boundaries.
 
 With it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or
-go, not when their content changes. Links to what a build made, such as `bazel-bin`, sockets and dangling
+go, not when their content changes, but for a presubmit file and then the root's `MODULE.bazel`.
+ Links to what a build made, such as `bazel-bin`, sockets and dangling
 links are always left out. Files that git ignores are not.
 
 `load("@NAME//:defs.bzl", "source_tree")` gives a struct with the tree's `label`, and `workspaces`, the sorted paths of

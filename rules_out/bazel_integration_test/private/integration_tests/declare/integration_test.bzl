@@ -2,6 +2,7 @@
 
 """Defines `integration_test`."""
 
+load("//bazel_integration_test/private/integration_tests/settings:cases_info.bzl", "CasesInfo")
 load("//bazel_integration_test/private/integration_tests/settings:child_settings.bzl", "child_settings")
 load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "ScenarioInfo", "SourceTreeInfo")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
@@ -82,6 +83,17 @@ def _private_cases(ctx, inputs):
     is_nested = lambda case: not ctx.attr.source_tree and any([folder in cases for folder in relative_paths.ancestors(case)])
     return [case for case in cases if case not in needed and not is_nested(case)]
 
+def _case_settings(ctx):
+    if CasesInfo not in ctx.attr.test_runner:
+        return {}
+    cases = ctx.attr.test_runner[CasesInfo]
+    return {
+        "case_systems": [cases.systems.get(name, "") for name in ctx.attr.case_names],
+        "case_versions": [word for index, name in enumerate(ctx.attr.case_names) for condition in cases.versions.get(name, []) for word in [str(index), condition]],
+        "notes": cases.notes,
+        "runner_folder": cases.folder,
+    }
+
 def _blank_workspace(ctx):
     """Where a test without a workspace gets its empty one: in the root of its tree, or else in its package."""
     folder = ctx.attr.source_tree[SourceTreeInfo].root + "/" if ctx.attr.source_tree else package_short_path(ctx.label)
@@ -136,7 +148,7 @@ def _integration_test_impl(ctx):
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
-    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | child_settings(ctx)
+    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | _case_settings(ctx) | child_settings(ctx)
     if getattr(archives, "locked_facts", None):
         settings["locked_facts"] = runfiles_path(ctx, archives.locked_facts.short_path)
         runfiles = runfiles.merge(ctx.runfiles([archives.locked_facts]))

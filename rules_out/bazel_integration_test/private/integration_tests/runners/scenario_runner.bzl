@@ -6,12 +6,7 @@ load("//bazel_integration_test/private/integration_tests/declare:entry_script.bz
 load("//bazel_integration_test/private/integration_tests/settings:step_versions.bzl", "StepVersionsInfo")
 load("//bazel_integration_test/private/shared:providers.bzl", "ScenarioInfo")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
-
-def _choose_case(cases):
-    lines = ["case $BIT_SUITE_CASE in"]
-    for name, calls in cases.items():
-        lines += ["  ({})".format(shell_words.quote(name))] + ["    " + call for call in calls + [";;"]]
-    return lines + ["  (*) exit 2 ;;", "esac"]
+load(":choose_case.bzl", "choose_case")
 
 def _scenario_runner_impl(ctx):
     goldens = ctx.files.goldens
@@ -25,7 +20,7 @@ def _scenario_runner_impl(ctx):
     calls = [shell_words.join(call) for call in ctx.attr.calls.values()]
     functions = {"configure": assignments(settings), "run_steps": calls}
     if ctx.attr.cases:
-        functions |= {"run_steps": _choose_case(ctx.attr.cases), "set_up": calls}
+        functions |= {"run_steps": choose_case(ctx.attr.cases), "set_up": calls}
     versions = [StepVersionsInfo(conditions = ctx.attr.conditions)] if ctx.attr.conditions else []
     return versions + [ScenarioInfo(), DefaultInfo(
         executable = entry_script(ctx, ctx.file._script, functions),

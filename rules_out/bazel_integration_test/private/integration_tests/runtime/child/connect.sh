@@ -21,7 +21,7 @@ _connect_print() {
   _connect_assign binary "$runfiles_dir/$bazel"
   _connect_assign state "$state"
   _connect_assign runfiles_dir "$runfiles_dir"
-  _connect_assign staged "$BIT_WORKSPACE_DIR"
+  _connect_assign staged "$BIT_WORKSPACE_DIR${runner_folder:+/$runner_folder}"
   _connect_assign major "$release_major"
   _connect_assign lockfile_formats "${release_lockfile_formats[@]}"
   _connect_assign runs_wrapper "$runs_wrapper"

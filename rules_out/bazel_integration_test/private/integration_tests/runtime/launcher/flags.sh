@@ -9,7 +9,9 @@ flags_first=() flags_last=()
 flags_use_registry='' flags_use_own_downloads=''
 
 flags_choose() {
-  rc_collect "$call_command" "${setting_configs[@]}" "${call_arguments[@]}"
+  local own=("${setting_configs[@]}")
+  if [[ $BIT_NETWORK_FLAGS_ONLY ]]; then _flags_keep_network_flags; fi
+  rc_collect "$call_command" "${own[@]}" "${call_arguments[@]}"
   case $call_command in
     build | coverage | print_action | run | test)
       _flags_for_fetching
@@ -17,7 +19,18 @@ flags_choose() {
       ;;
     aquery | cquery | fetch | info | mod | query | sync | vendor) _flags_for_fetching ;;
   esac
-  if [[ $call_command ]]; then flags_first+=("${setting_configs[@]}"); fi
+  if [[ $call_command ]]; then flags_first+=("${own[@]}"); fi
+}
+
+# The release runner's own call must still reach the registries. Sets `own` to those of the test's flags that say how.
+_flags_keep_network_flags() {
+  local word name=''
+  rc_collect "$call_command" "${own[@]}"
+  own=()
+  for word in "${rc_options[@]}"; do
+    if [[ $word == -* ]]; then name=${word%%=*} name=${name/experimental_/}; fi
+    case $name in --registry | --module_mirrors | --distdir | --repository_cache | --credential_helper* | --downloader_config | --http_*) own+=("$word") ;; esac
+  done
 }
 
 _flags_for_fetching() {
@@ -36,6 +49,8 @@ _flags_for_fetching() {
     flags_use_registry=yes
     : >"$state/logs/registry_used"
     flags_first+=("${registry_flags[@]}")
+  elif [[ $BIT_FIRST_REGISTRY ]] && ! rc_find --registry; then
+    flags_first+=("--registry=$BIT_DEFAULT_REGISTRY")
   fi
   flags_first+=("${repository_flags[@]}")
 }

@@ -92,15 +92,21 @@ _startup_check_base() {
 
 # startup_add_rc_files USES_REGISTRY: adds our rc files, and then the call's own options.
 startup_add_rc_files() {
-  local option reads_files=yes
-  if call_switch_is_on ignore_all_rc_files && [[ $1 || ${#setting_configs[@]} != 0 ]]; then
+  local option reads_files=yes registries=()
+  # The release runner names the registry that it has published the archive in.
+  if [[ $BIT_FIRST_REGISTRY ]]; then
+    rc_quote common "--registry=$BIT_FIRST_REGISTRY" >"$state/logs/release.$$.bazelrc"
+    registries=("--bazelrc=$state/logs/release.$$.bazelrc")
+  fi
+  if [[ $1 ]]; then registries+=("--bazelrc=$state/registry/first.bazelrc"); fi
+  if call_switch_is_on ignore_all_rc_files && ((${#registries[@]} + ${#setting_configs[@]})); then
     # Ours must still be read, so the user's are switched off one by one.
     reads_files=''
     _startup_late=(--noignore_all_rc_files --nosystem_rc --noworkspace_rc --nohome_rc)
   fi
-  if [[ $1 ]]; then
+  if ((${#registries[@]})); then
     # Registries are asked in the order in which they are named, so the files that Bazel reads first move behind ours.
-    startup_options+=("--bazelrc=$state/registry/first.bazelrc")
+    startup_options+=("${registries[@]}")
     if [[ $reads_files ]]; then
       _startup_move workspace_rc yes "$call_workspace/.bazelrc"
       _startup_move home_rc '' "$HOME/.bazelrc"

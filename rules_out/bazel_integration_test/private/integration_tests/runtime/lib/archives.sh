@@ -24,11 +24,27 @@ archives_extract() {
   chmod u+w "$archives_root"
 }
 
-# archives_check_links FOLDER NAME: in an action, the inputs are absolute links. They would lead the child back to the sources.
+# archives_check_links FOLDER NAME [PREFIX]: PREFIX is where the folder lies in the archive. In an action, the inputs are
+# absolute links, which would lead the child back to the sources.
 archives_check_links() {
-  local link
+  local link target
   while IFS= read -r -d '' link; do
-    archives_mistake="$2 holds ${link#"$1"/} as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
-    [[ $(readlink "$link") != /* ]] || return 1
+    target=$(readlink "$link") link=${link#"$1"/}
+    archives_mistake="$2 holds $link as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
+    [[ $target != /* ]] || return 1
+    archives_mistake="$2 holds $link as a link to $target, which leaves the archive. A registry refuses that. Pack the file itself, as tar -h does."
+    _archives_stays_inside "$3/$link/../$target" || return 1
   done < <(find "$1" -type l -print0)
+}
+
+_archives_stays_inside() {
+  local rest=$1/ depth=0
+  while [[ $rest ]]; do
+    case ${rest%%/*} in
+      ..) ((depth-- > 0)) || return 1 ;;
+      . | '') ;;
+      *) depth=$((depth + 1)) ;;
+    esac
+    rest=${rest#*/}
+  done
 }

@@ -7,22 +7,6 @@
 # The name of each folder on the way to a suite's workspace.
 _staging_slot=bit-case
 
-# _staging_empty_except FOLDER PATH [OTHER...]: deletes all but the folders that lead to PATH, and the others. A server
-# restarts if its workspace is deleted, even when it is made again.
-_staging_empty_except() {
-  local folder=$1 rest=$2/ entry doomed=("${@:3}")
-  while [[ -d $folder && ! -L $folder ]]; do
-    [[ -r $folder && -w $folder && -x $folder ]] || chmod u+rwx "$folder"
-    for entry in "$folder"/*; do
-      if [[ ${entry##*/} != "${rest%%/*}" || ! -d $entry || -L $entry ]]; then doomed+=("$entry"); fi
-    done
-    [[ $rest ]] || break
-    folder=$folder/${rest%%/*}
-    rest=${rest#*/}
-  done
-  files_remove "${doomed[@]}"
-}
-
 # _staging_copy -L|-P PATH...: copies to $state/files, in the layout of the runfiles.
 _staging_copy() {
   local path folder='' batch=()
@@ -94,7 +78,7 @@ staging_stage() {
     _staging_move_to_slot "$path"
   elif [[ $isolate || $runner_edits || $is_warm || ${#registry_links[@]} != 0 || ! $1 ]]; then
     # Without a sandbox the runfiles outlive the run, so these get a tree of their own, if only of links.
-    _staging_empty_except "$state/files" "$path"
+    files_empty_except "$state/files" "$path${runner_folder:+/$runner_folder}"
     mkdir -p "$state/files/$path"
     if [[ $1 ]]; then _staging_copy_inputs "$1"; else _staging_surround_blank "$path"; fi
     export BIT_WORKSPACE_DIR=$state/files/$path
@@ -115,7 +99,7 @@ _staging_move_to_slot() {
     if ((${#depth} > ${#slot})); then slot=$depth; fi
   done
   slot=${slot%/}
-  _staging_empty_except "$state/slot" "$slot" "$state/files"
+  files_empty_except "$state/slot" "$slot${runner_folder:+/$runner_folder}" "$state/files"
   mkdir -p "$state/slot/$slot" "$state/files/$path"
   _staging_copy_inputs "$path"
 
