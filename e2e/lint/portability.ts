@@ -18,6 +18,7 @@ const FORBIDDEN: [string, RegExp][] = [
     "printf -v with a format that can print nothing, when Bash 3.2 keeps the old value",
     /\bprintf\s+-v\s+\S+\s+(--\s+)?(["']?)(%[-*.\d]*[bs])*\2(\s|$)/,
   ],
+  ["a redirection from <(...) in a function, whose descriptor Bash 3.2 leaks", /^\s.*[<>] [<>]\(/],
   ["set -u, which Bash 3.2 trips on an empty array", /\bset\s+-\w*u|\bnounset\b/],
   [
     "a program that macOS lacks",

@@ -46,6 +46,7 @@ export const LIBRARIES: readonly FileSpec[] = [
     "checkout_info.bzl",
     "globs.bzl",
     "ignored_folders.bzl",
+    "manifest.bzl",
     "odd_entries.bzl",
     "programs.bzl",
     "providers.bzl",

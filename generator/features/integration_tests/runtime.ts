@@ -6,8 +6,8 @@ import { PRIVATE, privateFiles } from "../feature.js";
 const RUNTIME = "integration_tests/runtime";
 
 const LIBRARIES = {
-  child: ["connect", "release", "settings", "tuning"],
-  launcher: ["call", "flags", "hide", "lockfile", "modes", "notes", "pins", "record", "start", "startup"],
+  child: ["classes", "connect", "release", "settings", "tuning"],
+  launcher: ["call", "flags", "hide", "loan", "modes", "notes", "pins", "record", "start", "startup"],
   lib: [
     "absolute",
     "archives",
@@ -17,16 +17,17 @@ const LIBRARIES = {
     "files",
     "inherited",
     "junit",
+    "lockfile",
     "modules",
     "rc",
     "servers",
     "versions",
     "words",
   ],
-  offline: ["downloads", "fetches", "misses", "recorded", "registry"],
-  reuse: ["contents", "repositories", "reset", "reuse", "work"],
+  offline: ["downloads", "fetches", "manifest", "misses", "recorded", "registry"],
+  reuse: ["contents", "repositories", "reset", "reuse", "unpacked", "work"],
   run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "warm"],
-  staging: ["inputs", "overrides", "staging"],
+  staging: ["inputs", "overrides", "parent", "staging"],
   steps: ["actions", "commands", "edits", "expect", "goldens", "reproducible", "steps"],
 };
 

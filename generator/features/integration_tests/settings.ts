@@ -58,13 +58,15 @@ const TEST_SETTINGS = {
   overrides: list("Pairs: a flag, and the archive that it gets."),
 
   explains_downloads: flag("Whether a failure names the downloads that were missed."),
+  blocks_network: flag("Whether the test has the tag `block-network`."),
+  has_manifest: flag("Whether it has a `cache`."),
+  record_command: text("What records the downloads again, if `cache` has a recording."),
+
+  // Only an edition's own copy of the first release's test rule sets these. offline/manifest.sh makes a manifest of them.
   cached_downloads: list("Pairs: a download, and its place in the repository cache."),
   distdir_links: list("Pairs: a download, and its place in the distdirs."),
   registry_links: list("Pairs: a file, and its place in the offline registry."),
-  known_urls: list("Pairs: a checksum, and a URL that has it."),
   fallback_registries: list("The registries that follow the offline one."),
-  locked_facts: text("What the listed lockfiles pin.", { launcher: true }),
-  record_command: text("What records the downloads again, if `cache` has a recording."),
 
   tune: flag("Whether to tune the child's JVM for a short life.", { attribute: true, default: true }),
   isolate: flag("Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.", {
@@ -88,7 +90,7 @@ const LAUNCHER_SETTINGS: Record<string, [Setting, ...string[]]> = {
   runfiles_dir: [text("The root of the runfiles."), "$runfiles_dir"],
   staged: [text("The deepest folder that outlives a reset."), "$BIT_WORKSPACE_DIR${runner_folder:+/$runner_folder}"],
   major: [text("The major version. Empty for a program that is no Bazel."), "$release_major"],
-  lockfile_formats: [list("The lowest and the highest format that it may read."), "${release_lockfile_formats[@]}"],
+  lockfile_format: [text("The format of its lockfile, if it was asked."), "$release_lockfile_format"],
   runs_wrapper: [flag("Whether to look for tools/bazel."), "$runs_wrapper"],
   needs_runfiles: [flag("Whether the binary needs the test's runfiles."), "$bazel_has_runfiles"],
   own_names: [list("The variables that the test sets on purpose."), "${own_env[@]%%=*}", "${inherited_names[@]}"],
@@ -103,7 +105,8 @@ const LAUNCHER_SETTINGS: Record<string, [Setting, ...string[]]> = {
   repository_cache: [text("When to give ours: `always`, `unless_named` by the child, or never."), "$downloads_cache"],
   repository_flags: [list("Flags for each command that fetches."), "${downloads_flags[@]}", "${overrides_flags[@]}"],
   has_contents_cache: [flag("Whether it has a repo contents cache."), "$release_has_contents_cache"],
-  is_sharing: [flag("Whether downloads outlive the case."), "${work_folder:+$release_logs_fetches}"],
+  shared_pins: [text("The pins that earlier runs learnt, if downloads outlive the case."), "$work_pins"],
+  fails_fast: [flag("Whether no download can succeed at a second attempt."), "$downloads_fail_fast"],
   disk_cache: [text("The disk cache, if actions are shared."), "${work_salt:+$work_folder/actions}"],
   first_modes: [text("The file that has the first mode of each file name."), "$work_folder/modes"],
   salt: [text("The start of the salt of the actions under test."), "$work_salt"],
@@ -111,8 +114,8 @@ const LAUNCHER_SETTINGS: Record<string, [Setting, ...string[]]> = {
     text("When to add the offline registry: `always`, `unless_locked` by the child, or never."),
     "$registry_use",
   ],
-  registry_flags: [list("The registries that follow it."), "${fallback_registries[@]/#/--registry=}"],
-  recorded_facts: [text("What the recording knows, if `cache` has one."), "${recorded_folder:+$recorded_folder/facts}"],
+  registry_flags: [list("The registries that follow it."), "${registry_fallbacks[@]/#/--registry=}"],
+  given_facts: [text("The facts of the manifest, if there is one."), "${manifest_folder:+$manifest_folder/facts}"],
   recorded_report: [text("Where to report what is fetched, while recording."), "$recorded_report"],
 };
 

@@ -37,8 +37,9 @@ def offer_binary(rctx, binary, step):
         step: From `repo_utils.progress`.
     """
     step("prewarming Bazel" if rctx.attr.prewarm else "extracting Bazel")
+    version = ask_version(rctx, binary)
     script = repo_utils.watch(rctx, Label(":prepare_bazel.sh"))
-    result = repo_utils.execute(rctx, ["bash", script, rctx.path(binary), "prewarm" if rctx.attr.prewarm else ""])
+    result = repo_utils.execute(rctx, ["bash", script, rctx.path(binary), version, "prewarm" if rctx.attr.prewarm else ""])
 
     # Without its shortcuts a test is slower, and gives the same result.
     if result.return_code != 0 and rctx.attr.prewarm:
@@ -52,5 +53,5 @@ def offer_binary(rctx, binary, step):
         name = "bazel_binary",
         binary = binary,
         shortcuts = "shortcuts.txt",
-        version = ask_version(rctx, binary),
+        version = version,
     )

@@ -2,36 +2,30 @@
 
 """Defines `archive_files`."""
 
+load("//bazel_integration_test/private/shared:manifest.bzl", "manifest_runfiles")
 load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo")
 load(":file_names.bzl", "file_names")
-
-def _recorded_runfiles(ctx):
-    """Lays the files out as a repository cache and distdirs, so that a test needs one `cp` however many they are."""
-    files = {"/".join(file.path.split("/")[-2:]): file for file in ctx.files.recorded_files}
-    links = {"bit-recorded/cache/{}/file".format(key): file for key, file in files.items()}
-    words = ctx.attr.recorded_urls
-    named = {(key, name): None for key, url in zip(words[::2], words[1::2]) for name in file_names([url])}
-
-    # A distdir is flat, and may ignore case, so the second download with some name goes into a second one.
-    uses = {}
-    for key, name in named:
-        uses[name.lower()] = uses.get(name.lower(), 0) + 1
-        links["bit-recorded/distdirs/{}-recorded/{}".format(uses[name.lower()], name)] = files[key]
-    return ctx.runfiles(root_symlinks = links | {"bit-recorded/facts": ctx.file.facts})
 
 def _archive_files_impl(ctx):
     record = "bazel run @{}//:record --".format(ctx.label.name)
     if ctx.attr.problem:
         fail("{} To write the file anew: {} TARGETS".format(ctx.attr.problem, record))
-    files = {file.owner.name: file for file in ctx.files.files}
-    metadata = {path: target[DefaultInfo].files.to_list()[0] for target, path in ctx.attr.metadata.items()}
+    files = {"/".join(file.path.split("/")[-2:]): file for file in ctx.files.recorded_files + ctx.files.files}
+
+    # Bazel never looks for a registry file in a distdir, so only downloads need names.
+    urls = {}
+    for words in [fact.split(" ") for fact in ctx.attr.facts if fact.startswith("download ")]:
+        urls.setdefault(words[1], []).extend(words[2:])
+    downloads = [struct(file = file, key = key, names = file_names(urls.get(key, []))) for key, file in files.items()]
+    registry = {path: files[key] for path, key in ctx.attr.registry.items()}
+    registry |= {path: target[DefaultInfo].files.to_list()[0] for target, path in ctx.attr.metadata.items()}
     return [
         ArchivesInfo(
-            downloads = [struct(file = file, key = key, names = ctx.attr.names[key], urls = ctx.attr.urls.get(key, [])) for key, file in files.items()],
+            downloads = downloads,
             fallback_registries = ctx.attr.fallback_registries,
-            locked_facts = ctx.file.locked_facts,
-            recording = struct(command = record, runfiles = _recorded_runfiles(ctx)) if ctx.file.facts else None,
-            registry = {path: files[key] for path, key in ctx.attr.registry.items()} | metadata,
+            manifest = manifest_runfiles(ctx, downloads, registry, ctx.attr.fallback_registries, ctx.attr.facts),
+            record_command = record if ctx.attr.is_recorded else "",
+            registry = registry,
         ),
         DefaultInfo(files = depset(ctx.files.files + ctx.files.recorded_files)),
     ]
@@ -54,29 +48,18 @@ archive_files = rule(
             doc = "Each is named `ALGORITHM/DIGEST`.",
             allow_files = True,
         ),
-        "urls": attr.string_list_dict(
-            doc = "For each of those, the URLs that are known to have it.",
+        "facts": attr.string_list(
+            doc = "What is known of them and of the recording, in the lines of the manifest.",
         ),
-        "names": attr.string_list_dict(
-            doc = "For each of those, the file names in its URLs.",
-        ),
-        "facts": attr.label(
-            doc = "The recording, as the run time reads it.",
-            allow_single_file = True,
-        ),
-        "locked_facts": attr.label(
-            doc = "The lockfiles' pins, in the same form.",
-            allow_single_file = True,
+        "is_recorded": attr.bool(
+            doc = "Whether there is a recording.",
         ),
         "problem": attr.string(
             doc = "Why the recording cannot be read.",
         ),
         "recorded_files": attr.label_list(
-            doc = "Its files. Each path ends in `ALGORITHM/DIGEST`.",
+            doc = "The recording's files. Each path ends in `ALGORITHM/DIGEST`.",
             allow_files = True,
-        ),
-        "recorded_urls": attr.string_list(
-            doc = "Pairs of such a checksum and a URL, for all but registry files.",
         ),
     },
 )

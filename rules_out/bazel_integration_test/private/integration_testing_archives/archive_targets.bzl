@@ -16,6 +16,6 @@ def archive_targets(name, path = None, problem = "", is_recording = False, **kwa
         **kwargs: Passed to `archive_files`.
     """
     facts = None if path == None else "facts.txt"
-    archive_files(name = name, facts = None if is_recording else facts, problem = "" if is_recording else problem, **kwargs)
+    archive_files(name = name, is_recorded = path != None and not is_recording, problem = "" if is_recording else problem, **kwargs)
     if name != "record":
         record_tool(name = "record", facts = facts, path = path or "", problem = problem, repository = name, tags = ["manual"], visibility = kwargs["visibility"])

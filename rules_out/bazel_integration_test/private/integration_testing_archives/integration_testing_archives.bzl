@@ -5,7 +5,6 @@
 load("//bazel_integration_test:repo_utils.bzl", "repo_utils")
 load("//bazel_integration_test/private/shared:globs.bzl", "globs")
 load(":checksums.bzl", "parse_checksum")
-load(":file_names.bzl", "file_names")
 load(":lockfile_downloads.bzl", "NOT_FOUND", "module_downloads", "module_of", "registry_files", "registry_path")
 load(":protect_downloads.bzl", "protect_downloads")
 load(":recorded_targets.bzl", "recorded_targets")
@@ -66,12 +65,16 @@ def _yanked_versions(rctx):
     locks = [json.decode(repo_utils.read_text(rctx, lockfile)) for lockfile in rctx.attr.lockfiles]
     return {key: reason for lock in locks for key, reason in lock.get("selectedYankedVersions", {}).items()}
 
-def _write_facts(rctx, pins, reasons):
-    """Writes the pins in the lines of offline/recorded.sh."""
-    lines = ["registry {} {}\n".format("-" if digest == NOT_FOUND else "sha256/" + digest, url) for url, digest in pins.items()]
-    lines += ["yanked {} {}\n".format(key, json.encode(reason)) for key, reason in reasons.items()]
-    repo_utils.write(rctx, "locked.txt", "".join(lines))
-    return "locked.txt"
+def _as_logged(url):
+    """Spells a URL as runtime/offline/fetches.sh reads it from Bazel's log."""
+    plain = "".join([byte for byte in url.elems() if " " < byte and byte <= "~"])
+    return "file:" + plain.removeprefix("file://") if plain.startswith("file:///") else plain
+
+def _facts(fetched, pins, reasons):
+    """Any one of a listed file's URLs serves, so each has a line."""
+    facts = ["download {} {}".format(key, _as_logged(url)) for key, urls in fetched.items() for url in urls]
+    facts += ["registry {} {}".format("-" if digest == NOT_FOUND else "sha256/" + digest, url) for url, digest in pins.items()]
+    return facts + ["yanked {} {}".format(key, json.encode(reason)) for key, reason in reasons.items()]
 
 def _write_yanked(rctx, reasons):
     """No lockfile pins a `metadata.json`, but each lists the yanked versions that it selected. Returns each file's place."""
@@ -107,8 +110,6 @@ def _integration_testing_archives_impl(rctx):
         if url not in known:
             repo_utils.fail(rctx, "mirrors has {}, which nothing downloads. Spell it as in content.".format(url))
     step("downloading {} archives".format(len(archives)))
-
-    # Bazel never looks for a registry file in a distdir, so those need no names.
     fetched = {key: [] for key in from_registries}
     _download_all(rctx, archives, fetched)
 
@@ -121,14 +122,11 @@ def _integration_testing_archives_impl(rctx):
         "archive_targets",
         name = repo_utils.name(rctx),
         files = fetched.keys(),
-        names = {key: file_names(urls) for key, urls in fetched.items()},
-        urls = {key: from_registries.get(key, []) + urls for key, urls in fetched.items()},
         registry = _registry(rctx, locked + modules),
         metadata = _write_yanked(rctx, yanked),
-        locked_facts = _write_facts(rctx, dict(pins) | pinned, yanked) if pins else None,
         fallback_registries = [_CENTRAL_REGISTRY] if any([url.startswith(_CENTRAL_REGISTRY + "/") for url in pinned]) else [],
         visibility = ["//visibility:public"],
-        **recorded_targets(rctx)
+        **recorded_targets(rctx, _facts(fetched, dict(pins) | pinned, yanked))
     )
 
 integration_testing_archives = repository_rule(

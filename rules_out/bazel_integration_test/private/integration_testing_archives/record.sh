@@ -15,16 +15,17 @@ source "${BASH_SOURCE[0]%/*}/record/report.sh"
 repository='' path='' problem='' old_facts=''
 configure
 
-adds='' bazel='' file='' scratch='' flags=() targets=() tests=() exclusions=()
+adds='' is_strict='' lock='' bazel='' file='' scratch='' flags=() targets=() tests=() exclusions=()
 
 usage() {
   cat <<TEXT
-Usage: bazel run @$repository//:record -- [--add] [--bazel=PROGRAM] [--FLAG=VALUE]... TARGET...
+Usage: bazel run @$repository//:record -- [--add] [--strict] [--bazel=PROGRAM] [--FLAG=VALUE]... TARGET...
 
 Runs the integration tests among the targets with the network, and writes what their children fetched to
 ${path:-the recording}. A pattern also finds the tests that are tagged manual.
 
   --add            Keeps the entries that are there, for other tests or another platform.
+  --strict         Fails, and writes nothing, if anything cannot be served offline.
   --bazel=PROGRAM  Runs the tests with this program. The default is the Bazel that started this one.
 
 Any other flag goes to \`bazel test\`.
@@ -42,6 +43,7 @@ read_arguments() {
     case $wants_value:$argument in
       *:--help | *:-h) usage && exit ;;
       *:--add) adds=yes ;;
+      *:--strict) is_strict=yes ;;
       *:--bazel=*) bazel=${argument#*=} ;;
       *:--) ;;
       *:-[/@:]* | *:-[!-]*...*) exclusions+=("$argument") ;;
@@ -122,9 +124,35 @@ try_entries() {
   facts_as_json "$scratch/new" "$scratch/kept" >"$scratch/candidate"
 }
 
+# Two runs take turns, or the second would write the file without the entries of the first. The lock is a link to its
+# holder's process id, since making one is atomic.
+wait_for_turn() {
+  local holder announced=''
+  until ln -s "$$" "$output_base/record.lock" 2>/dev/null; do
+    holder=$(readlink "$output_base/record.lock") || continue
+    if ! kill -0 "$holder" 2>/dev/null; then
+      rm -f "$output_base/record.lock"
+    elif [[ ! $announced ]]; then
+      echo "Waiting for another run of record (process $holder)."
+      announced=yes
+    fi
+    sleep 0.2
+  done
+  lock=$output_base/record.lock
+}
+
+# The commands that follow fetch the repository again, so its facts are copied.
+read_old_file() {
+  if [[ -f $file ]]; then cat "$file"; fi >"$scratch/before"
+  outer_run query "@$repository//:record" >"$scratch/log" 2>&1 || true
+  if [[ $adds ]]; then cat "$old_facts" || die "Bazel could not read $path."; fi >"$scratch/kept"
+  facts_as_json /dev/null "$old_facts" >"$scratch/old"
+}
+
 # One rename, so that the file is never half written.
 write_file() {
   if cmp -s "$scratch/candidate" "$file"; then return 0; fi
+  if [[ $adds && -f $file ]] && ! cmp -s "$scratch/before" "$file"; then die "something else changed $path meanwhile. Record again."; fi
   if [[ -f $file ]]; then cp -p "$file" "$file.$$.new" && chmod u+w "$file.$$.new"; fi
   { cat "$scratch/candidate" >"$file.$$.new" && mv -f "$file.$$.new" "$file"; } || die "cannot write beside $path."
 }
@@ -135,16 +163,20 @@ find_file
 output_base=${0%/execroot/*}
 outer_find "$output_base" "$bazel" || die "there is no bazel on the PATH. Name it with --bazel=PROGRAM." 2
 scratch=$(mktemp -d "$output_base/record.XXXXXX")
-trap 'rm -rf "$scratch" "$file.$$.new"' EXIT
+trap 'rm -rf "$scratch" "$file.$$.new" ${lock:+"$lock"}' EXIT
 trap 'outer_stop; die "interrupted." 8' INT TERM HUP
-# The commands below fetch the repository again.
-if [[ $adds ]]; then cat "$old_facts"; fi >"$scratch/kept"
-facts_as_json /dev/null "$old_facts" >"$scratch/old"
 cd "${BUILD_WORKING_DIRECTORY:-$BUILD_WORKSPACE_DIRECTORY}"
 
+wait_for_turn
+read_old_file
 find_tests
 run_tests
 try_entries
+if [[ $is_strict && -s $scratch/unserved ]]; then
+  report_unserved "$scratch/unserved" >&2
+  die "with --strict, all that the tests fetch must be served offline."
+fi
 trap '' INT TERM HUP
 write_file
-report_print "$path" "$scratch/candidate" "$scratch/old" "$scratch/unserved"
+report_print "$path" "$scratch/candidate" "$scratch/old"
+report_unserved "$scratch/unserved"

@@ -17,18 +17,19 @@ def _files(rctx, name, path, entries):
     advice = "To record the tests again: bazel run --repo_env=BIT_RECORDING=1 @{}//:record -- TARGETS".format(repo_utils.name(rctx))
     return fetch_recording(rctx, name, entries, advice)
 
-def recorded_targets(rctx):
+def recorded_targets(rctx, listed_facts):
     """Reads the recording.
 
     Args:
         rctx: The repository context.
+        listed_facts: The facts of `content` and `lockfiles`, which yield to the recording's.
 
     Returns:
         More arguments for `archive_targets`.
     """
     label = rctx.attr.recorded
     if not label:
-        return {}
+        return {"facts": listed_facts}
     if repo_utils.name(rctx) == "record":
         repo_utils.fail(rctx, "the target of this name would clash with the tool. Give the repository another name.")
     path = "" if label.repo_name else relative_paths.join(label.package, label.name)
@@ -43,10 +44,11 @@ def recorded_targets(rctx):
         if recording.problem:
             repo_utils.fail(rctx, "the new recording cannot be read, at line " + recording.problem)
     entries = recording.entries
+    has_pins = any([fact.startswith("registry ") for fact in recording.facts])
     return {
+        "facts": recording.facts + (["recorded_pins"] if has_pins else []) + listed_facts,
         "is_recording": bool(stand_in),
         "path": path,
         "problem": problem,
         "recorded_files": _files(rctx, path or str(label), "" if stand_in else path, entries),
-        "recorded_urls": [word for entry in entries if not entry.is_registry_file for url in entry.urls for word in [entry.key, url]],
     }

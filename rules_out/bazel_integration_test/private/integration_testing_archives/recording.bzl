@@ -65,12 +65,12 @@ def _accepted(sections):
     facts = []
     for download in sections["downloads"]:
         key = [algorithm + "/" + download[algorithm].lower() for algorithm in _HEX_DIGITS if algorithm in download][0]
-        entries.append(struct(key = key, urls = download["urls"], is_registry_file = False))
+        entries.append(struct(key = key, urls = download["urls"]))
         facts.append(" ".join(["download", key] + download["urls"]))
     for url, digest in sections["registryFiles"].items():
         key = "-" if digest == _NOT_FOUND else "sha256/" + digest.lower()
         if key != "-":
-            entries.append(struct(key = key, urls = [url], is_registry_file = True))
+            entries.append(struct(key = key, urls = [url]))
         facts.append(" ".join(["registry", key, url]))
     facts += ["yanked {} {}".format(module, json.encode(reason)) for module, reason in sections["yankedVersions"].items()]
     facts += ["lock {} {}".format(version, number) for version, number in sections["lockFileVersions"].items()]
@@ -83,8 +83,8 @@ def parse_recording(text):
         text: The file's bytes.
 
     Returns:
-        A struct with the `entries` to download, each with `key`, `urls` and `is_registry_file`; the `facts`, as
-        runtime/offline/recorded.sh describes them; and a `problem`, "LINE: CAUSE", with which the others are empty.
+        A struct with the `entries` to download, each with `key` and `urls`; the `facts`, as
+        runtime/offline/manifest.sh describes them; and a `problem`, "LINE: CAUSE", with which the others are empty.
     """
     if len(text) > _MOST_MEGABYTES << 20:
         return _refused(1, "the file is larger than the limit of {} MB. Split the tests between two repositories.".format(_MOST_MEGABYTES))

@@ -7,8 +7,8 @@ ArchivesInfo = provider(
     fields = {
         "downloads": "Structs with a `file`, its `key` (ALGORITHM/DIGEST) and the file `names` in its URLs.",
         "fallback_registries": "Registries that the child may use without naming them.",
-        "locked_facts": "With `lockfiles`, a file that lists their pins.",
-        "recording": "With `recorded`, a struct with the `runfiles` that a test needs, and the `command` that records it.",
+        "manifest": "The runfiles that have all of this, and the recording. Only they reach today's tests.",
+        "record_command": "With `recorded`, the command that records it.",
         "registry": "The file at each path of an offline module registry.",
     },
 )

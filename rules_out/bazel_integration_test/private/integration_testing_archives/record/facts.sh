@@ -2,7 +2,7 @@
 
 # shellcheck shell=bash disable=SC2016
 # Turns the tests' reports into a recording. runtime/launcher/record.sh describes a report's lines, and
-# runtime/offline/recorded.sh the facts. A new fact also has, after a tab, who fetched it.
+# runtime/offline/manifest.sh the facts. A new fact also has, after a tab, who fetched it.
 # Needs: nothing.
 # Offers: facts_screen, facts_among, facts_as_json.
 

@@ -3,14 +3,14 @@
 # shellcheck shell=bash disable=SC2016
 # Says what was recorded, and what cannot be served offline.
 # Needs: nothing.
-# Offers: report_print.
+# Offers: report_print, report_unserved.
 
 # _report_urls RECORDING
 _report_urls() {
   sed -n -E -e 's/^    \{"urls": \[(.*)\], .*/\1/p' -e 's/^    ("[^"]*:\/\/[^"]*"): .*/\1/p' "$1" | LC_ALL=C sort -u
 }
 
-# report_print NAME RECORDING OLD_RECORDING UNSERVED
+# report_print NAME RECORDING OLD_RECORDING
 report_print() {
   local dropped
   printf '\nRecorded in %s: %d download(s) and %d registry file(s).\n' "$1" \
@@ -18,7 +18,10 @@ report_print() {
   _report_urls "$3" >"$3.urls"
   dropped=$(($(_report_urls "$2" | LC_ALL=C comm -13 - "$3.urls" | wc -l)))
   if ((dropped)); then echo "$dropped of its old entries are gone. If other tests need those, restore the file and record with --add."; fi
-  [[ -s $4 ]] || return 0
+}
+
+report_unserved() {
+  [[ -s $1 ]] || return 0
   printf '\nThese cannot be served offline:\n'
   LC_ALL=C awk '
     function say(who, text) {
@@ -41,5 +44,5 @@ report_print() {
     $1 == "unresolved" { say($2, "a command failed while it resolved modules, so the registry files that it read are unknown. Give it a file: registry.") }
     $1 == "old" { say("Bazel " $2, "it pins no registry files, so those are unknown. Test with 7.2 or later, or use lockfiles.") }
     $1 == "unknown" { say($2, "the fetches of its Bazel cannot be read. List them in content and lockfiles.") }
-  ' "$4" "$4" | LC_ALL=C sort -u
+  ' "$1" "$1" | LC_ALL=C sort -u
 }

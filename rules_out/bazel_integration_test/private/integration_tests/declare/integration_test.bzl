@@ -4,14 +4,13 @@
 
 load("//bazel_integration_test/private/integration_tests/settings:cases_info.bzl", "CasesInfo")
 load("//bazel_integration_test/private/integration_tests/settings:child_settings.bzl", "child_settings")
+load("//bazel_integration_test/private/shared:manifest.bzl", "manifest_runfiles")
 load("//bazel_integration_test/private/shared:providers.bzl", "ArchivesInfo", "BazelBinaryInfo", "IntegrationTestInfo", "ScenarioInfo", "SourceTreeInfo")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":copy_plan.bzl", "copy_plan")
 load(":entry_script.bzl", "assignments", "entry_script", "package_short_path", "runfiles_of", "runfiles_path")
 load(":test_environment.bzl", "runner_env", "test_environment")
 load(":test_inputs.bzl", "test_inputs")
-
-_NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
 
 def _one_file(ctx, target, role):
     files = target[DefaultInfo].files.to_list()
@@ -25,26 +24,12 @@ def _program(ctx, target, role):
 def _has_runfiles(target, program):
     return BazelBinaryInfo not in target and any([file != program for file in target[DefaultInfo].default_runfiles.files.to_list()])
 
-def _download_settings(ctx, archives):
-    """A distdir is flat, so the second download with some file name goes into a second distdir."""
-    cached = []
-    links = []
-    known = []
-    uses = {}
-    for download in archives.downloads:
-        path = runfiles_path(ctx, download.file.short_path)
-        cached += [path, download.key]
-        known += [word for url in getattr(download, "urls", []) for word in [download.key, url]]
-        for name in download.names:
-            uses[name] = uses.get(name, 0) + 1
-            links += [path, "{}/{}".format(uses[name], name)]
-    return {
-        "cached_downloads": cached,
-        "distdir_links": links,
-        "fallback_registries": archives.fallback_registries,
-        "known_urls": known,
-        "registry_links": [word for path, file in archives.registry.items() for word in [runfiles_path(ctx, file.short_path), path]],
-    }
+def _manifest(ctx, archives):
+    """An edition's own template may hand over only the files, which then serve any URL."""
+    if hasattr(archives, "manifest"):
+        return archives.manifest
+    facts = ["download " + download.key for download in archives.downloads if download.names]
+    return manifest_runfiles(ctx, archives.downloads, archives.registry, archives.fallback_registries, facts)
 
 def _staging_settings(ctx, inputs, bazel, runfiles):
     """Copies the child's files and the test's data, and the sources that the runner brings to their repositories.
@@ -110,7 +95,6 @@ def _integration_test_impl(ctx):
         fail("{}: workspace_paths names a workspace twice. Remove one.".format(ctx.label))
     bazel = _program(ctx, ctx.attr.bazel, "bazel_binary")
     shortcuts = ctx.attr.bazel[BazelBinaryInfo].shortcuts if BazelBinaryInfo in ctx.attr.bazel else None
-    archives = ctx.attr.cache[ArchivesInfo] if ctx.attr.cache else _NO_ARCHIVES
     environment = test_environment(ctx)
 
     overrides = []
@@ -118,11 +102,9 @@ def _integration_test_impl(ctx):
         for flag in flags.split(" "):
             overrides += [flag, runfiles_path(ctx, _one_file(ctx, archive, "an override").short_path)]
 
-    files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else [])
-    files += [download.file for download in archives.downloads] + archives.registry.values() + ctx.files.bazelrcs
+    files = [ctx.file._script, ctx.file._launcher, bazel] + ([shortcuts] if shortcuts else []) + ctx.files.bazelrcs
     targets = [ctx.attr.test_runner, ctx.attr.bazel] + ctx.attr.data + ctx.attr.deps + ctx.attr.workspace_files + ctx.attr.overrides.keys()
     runfiles = runfiles_of(ctx, files, targets + [ctx.attr._libraries]).merge(inputs.runfiles)
-    recording = getattr(archives, "recording", None)
 
     settings = {
         "tune": ctx.attr.tune,
@@ -132,6 +114,7 @@ def _integration_test_impl(ctx):
         "bazel": runfiles_path(ctx, bazel.short_path),
         "bazel_has_runfiles": _has_runfiles(ctx.attr.bazel, bazel),
         "blank_workspace": _blank_workspace(ctx),
+        "blocks_network": "block-network" in ctx.attr.tags,
         "case_names": ctx.attr.case_names or ctx.attr.workspace_paths,
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
         "hint": inputs.hint,
@@ -148,13 +131,11 @@ def _integration_test_impl(ctx):
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
         "startup_options": environment.env.get("BIT_STARTUP_OPTIONS", ""),
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
-    } | _staging_settings(ctx, inputs, bazel, runfiles) | _download_settings(ctx, archives) | _case_settings(ctx) | child_settings(ctx)
-    if getattr(archives, "locked_facts", None):
-        settings["locked_facts"] = runfiles_path(ctx, archives.locked_facts.short_path)
-        runfiles = runfiles.merge(ctx.runfiles([archives.locked_facts]))
-    if recording:
-        settings["record_command"] = recording.command
-        runfiles = runfiles.merge(recording.runfiles)
+    } | _staging_settings(ctx, inputs, bazel, runfiles) | _case_settings(ctx) | child_settings(ctx)
+    if ctx.attr.cache:
+        archives = ctx.attr.cache[ArchivesInfo]
+        settings |= {"has_manifest": True, "record_command": getattr(archives, "record_command", "")}
+        runfiles = runfiles.merge(_manifest(ctx, archives))
 
     executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))
     return [

@@ -12,16 +12,20 @@ source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/inherited.sh"
 source "$bit_runtime/lib/junit.sh"
+source "$bit_runtime/lib/lockfile.sh"
 source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"
 source "$bit_runtime/lib/versions.sh"
 source "$bit_runtime/lib/words.sh"
+source "$bit_runtime/child/classes.sh"
 source "$bit_runtime/child/connect.sh"
 source "$bit_runtime/child/release.sh"
 source "$bit_runtime/child/settings.sh"
 source "$bit_runtime/child/tuning.sh"
+source "$bit_runtime/launcher/loan.sh"
 source "$bit_runtime/offline/downloads.sh"
 source "$bit_runtime/offline/fetches.sh"
+source "$bit_runtime/offline/manifest.sh"
 source "$bit_runtime/offline/misses.sh"
 source "$bit_runtime/offline/recorded.sh"
 source "$bit_runtime/offline/registry.sh"
@@ -29,6 +33,7 @@ source "$bit_runtime/reuse/contents.sh"
 source "$bit_runtime/reuse/repositories.sh"
 source "$bit_runtime/reuse/reset.sh"
 source "$bit_runtime/reuse/reuse.sh"
+source "$bit_runtime/reuse/unpacked.sh"
 source "$bit_runtime/reuse/work.sh"
 source "$bit_runtime/run/cases.sh"
 source "$bit_runtime/run/leftovers.sh"
@@ -39,6 +44,7 @@ source "$bit_runtime/run/suite.sh"
 source "$bit_runtime/run/warm.sh"
 source "$bit_runtime/staging/inputs.sh"
 source "$bit_runtime/staging/overrides.sh"
+source "$bit_runtime/staging/parent.sh"
 source "$bit_runtime/staging/staging.sh"
 
 # The settings, which declare/integration_test.bzl writes. Paths start at the root of the runfiles.
@@ -73,13 +79,13 @@ invented=() # Files that Bazel made up for the runner, which the child must not 
 private_cases=() # The workspaces that only their own case sees.
 overrides=() # Pairs: a flag, and the archive that it gets.
 explains_downloads='' # Whether a failure names the downloads that were missed.
+blocks_network='' # Whether the test has the tag `block-network`.
+has_manifest='' # Whether it has a `cache`.
+record_command='' # What records the downloads again, if `cache` has a recording.
 cached_downloads=() # Pairs: a download, and its place in the repository cache.
 distdir_links=() # Pairs: a download, and its place in the distdirs.
 registry_links=() # Pairs: a file, and its place in the offline registry.
-known_urls=() # Pairs: a checksum, and a URL that has it.
 fallback_registries=() # The registries that follow the offline one.
-locked_facts='' # What the listed lockfiles pin.
-record_command='' # What records the downloads again, if `cache` has a recording.
 tune='yes' # Whether to tune the child's JVM for a short life.
 isolate='yes' # Whether to run in a private copy. With `False` the workspace is symlinks to the real sources.
 share_work='yes' # Whether a suite's cases, `.warm` runs, resets and `BIT_SHARED_CACHE` share tools, dependencies and downloads.
@@ -96,6 +102,7 @@ clean_up() {
   # No step that fails may keep the others from running.
   set +e
   cases_interrupt "$signal"
+  loan_settle_all
   suite_report
   recorded_advise
   if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune 2>/dev/null; fi
@@ -131,13 +138,17 @@ runfiles_enter
 release_detect
 settings_read_environment
 tuning_choose
+manifest_open
 # A scenario may build twice and compare, and `cache` has each download checked.
-if [[ $runner_edits || $record_command || $BIT_RECORD_IN ]] || ((${#cached_downloads[@]})); then release_ask; fi
+if [[ $runner_edits || $manifest_folder || $BIT_RECORD_IN ]]; then release_ask; fi
+if [[ $manifest_folder ]] && grep -a -q '^registry ' "$manifest_folder/facts"; then release_ask format; fi
 recorded_open
 if [[ $is_suite || $is_warm || $BIT_SHARED_CACHE ]] || reset_is_likely; then cases_begin_reuse; else downloads_offer ''; fi
 registry_offer
 cases_set_environment
 if [[ $is_suite ]]; then suite_run "$@"; elif cases_are_skipped 0; then cases_report_skip; else cases_run 0 "$@"; fi
+work_keep_pins
+classes_store
 
 status=$((${#suite_failures[@]} ? 1 : cases_status))
 if [[ $is_warm ]]; then warm_end "$status" "$cases_skipped"; fi

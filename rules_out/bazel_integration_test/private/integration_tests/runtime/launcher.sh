@@ -8,6 +8,7 @@ source "$bit_runtime/lib/environment.sh"
 source "$bit_runtime/lib/capture.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/inherited.sh"
+source "$bit_runtime/lib/lockfile.sh"
 source "$bit_runtime/lib/rc.sh"
 source "$bit_runtime/lib/servers.sh"
 source "$bit_runtime/lib/versions.sh"
@@ -15,7 +16,7 @@ source "$bit_runtime/lib/words.sh"
 source "$bit_runtime/launcher/call.sh"
 source "$bit_runtime/launcher/flags.sh"
 source "$bit_runtime/launcher/hide.sh"
-source "$bit_runtime/launcher/lockfile.sh"
+source "$bit_runtime/launcher/loan.sh"
 source "$bit_runtime/launcher/modes.sh"
 source "$bit_runtime/launcher/notes.sh"
 source "$bit_runtime/launcher/pins.sh"
@@ -26,13 +27,12 @@ source "$bit_runtime/offline/fetches.sh"
 
 # The settings, which child/connect.sh writes.
 main_repository='' # The main repository's folder.
-locked_facts='' # What the listed lockfiles pin.
 binary='' # The child Bazel.
 state='' # The folder for all that the test writes.
 runfiles_dir='' # The root of the runfiles.
 staged='' # The deepest folder that outlives a reset.
 major='' # The major version. Empty for a program that is no Bazel.
-lockfile_formats=() # The lowest and the highest format that it may read.
+lockfile_format='' # The format of its lockfile, if it was asked.
 runs_wrapper='' # Whether to look for tools/bazel.
 needs_runfiles='' # Whether the binary needs the test's runfiles.
 own_names=() # The variables that the test sets on purpose.
@@ -44,13 +44,14 @@ logs_fetches='' # Whether to log what repository rules do.
 repository_cache='' # When to give ours: `always`, `unless_named` by the child, or never.
 repository_flags=() # Flags for each command that fetches.
 has_contents_cache='' # Whether it has a repo contents cache.
-is_sharing='' # Whether downloads outlive the case.
+shared_pins='' # The pins that earlier runs learnt, if downloads outlive the case.
+fails_fast='' # Whether no download can succeed at a second attempt.
 disk_cache='' # The disk cache, if actions are shared.
 first_modes='' # The file that has the first mode of each file name.
 salt='' # The start of the salt of the actions under test.
 registry='' # When to add the offline registry: `always`, `unless_locked` by the child, or never.
 registry_flags=() # The registries that follow it.
-recorded_facts='' # What the recording knows, if `cache` has one.
+given_facts='' # The facts of the manifest, if there is one.
 recorded_report='' # Where to report what is fetched, while recording.
 configure
 
@@ -75,6 +76,6 @@ call_parse "${words_result[@]}" "$@"
 call_read_rc_files
 startup_choose
 flags_choose
-startup_add_rc_files "$flags_use_registry"
+startup_add_rc_files "$pins_need_registry"
 notes_write
 start_bazel

@@ -48,8 +48,8 @@ _settings_begin() {
 _settings_layer() {
   local config commands=common
   _settings_begin
-  # Before 6.3, a flag in a `common` line has to be known to every command.
-  if versions_hold '<6.3'; then commands=build; fi
+  # An old Bazel refuses a flag in a `common` line that one of its commands lacks.
+  if ! versions_have lenient_common_lines; then commands=build; fi
   rc_quote "$commands:$config" "$@"
 }
 

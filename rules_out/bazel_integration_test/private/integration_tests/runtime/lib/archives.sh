@@ -28,13 +28,15 @@ archives_extract() {
 # absolute links, which would lead the child back to the sources.
 archives_check_links() {
   local link target
+  find "$1" -type l -print0 >"$1.links"
   while IFS= read -r -d '' link; do
     target=$(readlink "$link") link=${link#"$1"/}
     archives_mistake="$2 holds $link as a link to an absolute path, which its users will lack. Pack the file itself, as tar -h does."
     [[ $target != /* ]] || return 1
     archives_mistake="$2 holds $link as a link to $target, which leaves the archive. A registry refuses that. Pack the file itself, as tar -h does."
     _archives_stays_inside "$3/$link/../$target" || return 1
-  done < <(find "$1" -type l -print0)
+  done <"$1.links"
+  rm "$1.links"
 }
 
 _archives_stays_inside() {

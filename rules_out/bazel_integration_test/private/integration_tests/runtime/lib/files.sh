@@ -2,7 +2,7 @@
 
 # Small jobs on files and folders.
 # Needs: nothing.
-# Offers: files_remove, files_empty_except, files_copy, files_link, files_follow, files_relative,
+# Offers: files_remove, files_empty_except, files_copy, files_copy_contents, files_link, files_follow, files_relative,
 #   files_birth_times, files_is_workspace.
 
 # Bazel leaves read-only folders behind.
@@ -36,6 +36,11 @@ files_copy() {
   local links=$1 folder=$2 start
   shift 2
   for ((start = 1; start <= $#; start += 500)); do cp -R "$links" "${@:start:500}" "$folder/"; done
+}
+
+# files_copy_contents -L|-P FROM TO: a remote executor's inputs may be read-only folders, which the copy must not be.
+files_copy_contents() {
+  mkdir -p "$3" && cp -R "$1" "$2/." "$3/" && find "$3" -type d ! -perm -200 -exec chmod u+w {} +
 }
 
 # files_link FOLDER PATH...: links each path into the folder, unless its name is taken.

@@ -2,38 +2,27 @@
 
 # Offers the child what was downloaded before, by the outer Bazel or by an earlier run, and sees that each download
 # served only URLs that are known to have it. Bazel's caches go by the checksum alone, so a wrong URL would pass.
-# Needs: fetches, files, recorded, release, work, is_cold, runfiles_dir, state; the settings that list downloads.
-# Offers: downloads_offer, downloads_review, downloads_restore, downloads_drop_unchecked, and the results
-#   downloads_cache, downloads_are_logged, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
+# Needs: fetches, files, manifest, recorded, release, work, is_cold, state; the settings blocks_network, explains_downloads, is_warm.
+# Offers: downloads_offer, downloads_review, downloads_restore, downloads_drop_unchecked, and the results downloads_cache,
+#   downloads_are_logged, downloads_fail_fast, downloads_flags, downloads_ignores_ids, downloads_doubt and downloads_suspects.
 #
-# The child's repository cache is private. An entry from `cache` is a folder with a link, one from an earlier run is a
-# link into the store of shared work, and any other is new. A stored entry lists in `served` the URLs that it came from.
+# The child's repository cache is private. An entry is given by the manifest, or is a link into the store of shared work,
+# or else is new. A stored entry lists in `served` the URLs that it came from.
 
-downloads_cache='' downloads_are_logged='' downloads_ignores_ids='' downloads_flags=()
+downloads_cache='' downloads_are_logged='' downloads_fail_fast='' downloads_ignores_ids='' downloads_flags=()
 
 # Why the last run proves nothing, if so, and the repositories that it may have fetched wrongly.
 downloads_doubt='' downloads_suspects=()
 
-_downloads_withheld=' ' _downloads_known=$'\n' _downloads_given=' '
+_downloads_withheld=' ' _downloads_entries=''
 
 # downloads_offer IS_REUSED
 downloads_offer() {
-  local LC_ALL=C index url
   [[ $release_major ]] || return 0
-  _downloads_known=$'\n' _downloads_given=' '
-  if ((${#cached_downloads[@]})) || [[ $recorded_folder || $recorded_report ]]; then
-    downloads_cache=always
-  elif [[ $1 ]]; then
-    downloads_cache=unless_named
-  fi
+  _downloads_entries=$state/cache/content_addressable
+  if [[ $manifest_folder || $recorded_report ]]; then downloads_cache=always; elif [[ $1 ]]; then downloads_cache=unless_named; fi
   if [[ $downloads_cache || $explains_downloads ]]; then downloads_are_logged=$release_logs_fetches; fi
-  for ((index = 1; index < ${#cached_downloads[@]}; index += 2)); do _downloads_given+="${cached_downloads[index]} "; done
-  for ((index = 0; index < ${#known_urls[@]}; index += 2)); do
-    url=${known_urls[index + 1]//[^!-~]/}
-    # As `fetches_list` spells it.
-    if [[ $url == file:///* ]]; then url=file:${url#file://}; fi
-    _downloads_known+="${known_urls[index]} $url"$'\n'
-  done
+  if [[ $manifest_folder && $blocks_network && ! $is_warm && ! $recorded_report ]]; then downloads_fail_fast=$release_limits_attempts; fi
   [[ $downloads_cache ]] || return 0
   _downloads_renew
   if [[ ${#downloads_flags[@]} != 0 && ! $release_logs_fetches ]]; then
@@ -41,152 +30,157 @@ downloads_offer() {
   fi
 }
 
-# Makes the private cache afresh.
+# Makes the private cache afresh. The given files may be large copies, so they stay while they are the same.
 _downloads_renew() {
-  local algorithm distdir
-  files_remove "$state/cache/content_addressable" "$state/distdirs"
-  mkdir -p "$state/cache/content_addressable"
-  recorded_link
-  _downloads_link_given
-  if [[ $work_folder && $release_logs_fetches ]]; then
-    for algorithm in "$work_folder"/downloads/sha*; do
-      mkdir -p "$state/cache/content_addressable/${algorithm##*/}"
-      files_link "$state/cache/content_addressable/${algorithm##*/}" "$algorithm"/*
-    done
-  fi
+  local folder
   _downloads_withheld=' '
-  [[ -d $state/distdirs ]] || return 0
-  downloads_ignores_ids=$release_logs_fetches downloads_flags=()
+  if [[ ! $is_cold ]] && cmp -s "$manifest_folder/facts" "$state/cache/facts"; then
+    find "$_downloads_entries" -mindepth 2 -maxdepth 2 -type l -exec rm {} +
+    downloads_drop_unchecked
+  else
+    files_remove "$_downloads_entries" "$state/cache/facts"
+    mkdir -p "$_downloads_entries"
+    if [[ $manifest_folder && -d $manifest_folder/cache ]]; then _downloads_add_given; fi
+  fi
+  for folder in ${work_pins:+"$work_folder"/downloads/sha*}; do
+    mkdir -p "$_downloads_entries/${folder##*/}"
+    files_link "$_downloads_entries/${folder##*/}" "$folder"/*
+  done
+  [[ $manifest_folder && -d $manifest_folder/distdirs ]] || return 0
+  # A download that has its own canonical id misses the cache, and is found by its file name in a distdir.
+  files_remove "$state/distdirs"
+  files_copy_contents -P "$manifest_folder/distdirs" "$state/distdirs"
   mkdir "$state/distdirs/seen"
-  for distdir in "$state/distdirs"/*; do downloads_flags+=("--distdir=$distdir"); done
+  downloads_ignores_ids=$release_logs_fetches downloads_flags=()
+  for folder in "$state/distdirs"/*; do downloads_flags+=("--distdir=$folder"); done
 }
 
-# A download that has its own canonical id misses the cache, and is found by its file name in a distdir.
-_downloads_link_given() {
-  local index path copies=''
-  ((${#cached_downloads[@]})) || return 0
+_downloads_add_given() {
+  local files=("$manifest_folder"/cache/*/*/file) path links=-P
   # A hit touches the file, and Bazel 9 refetches a repository that was touched. Only a sandbox makes a link safe.
-  path=$(files_follow "$runfiles_dir/${cached_downloads[0]}")
-  if [[ -w ${path%/*} ]]; then copies=$state/copies && mkdir -p "$copies"; fi
-  for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do printf '%s\0' "${cached_downloads[index + 1]}"; done |
-    (cd "$state/cache/content_addressable" && xargs -0 mkdir -p)
-  for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do
-    # A hit by the checksum alone could not be checked. Registry files have no name in a distdir, and no such risk.
-    if [[ ! $release_logs_fetches && " ${distdir_links[*]} " == *" ${cached_downloads[index]} "* ]]; then continue; fi
-    path=$runfiles_dir/${cached_downloads[index]}
-    if [[ $copies ]]; then
-      [[ -f $copies/${path##*/} ]] || { cp -f "$path" "$copies/partial" && mv "$copies/partial" "$copies/${path##*/}"; }
-      path=$copies/${path##*/}
-    fi
-    ln -s -f "$path" "$state/cache/content_addressable/${cached_downloads[index + 1]}/file"
-  done
-  for ((index = 0; index < ${#distdir_links[@]}; index += 2)); do
-    path=$state/distdirs/${distdir_links[index + 1]}
-    [[ -d ${path%/*} ]] || mkdir -p "${path%/*}"
-    ln -s "$runfiles_dir/${distdir_links[index]}" "$path"
-  done
-  mkdir -p "$state/distdirs"
+  path=$(files_follow "${files[0]}")
+  if [[ -w ${path%/*} ]]; then links=-L; fi
+  files_copy_contents "$links" "$manifest_folder/cache" "$_downloads_entries"
+  if [[ $release_logs_fetches ]]; then
+    cat "$manifest_folder/facts" >"$state/cache/facts"
+  else
+    # A hit by the checksum alone could not be checked. Registry files have no such risk.
+    awk '$1 == "download" { print $2 }' "$manifest_folder/facts" | (cd "$_downloads_entries" && xargs rm -rf)
+  fi
 }
 
-# _downloads_is_given CHECKSUM
 _downloads_is_given() {
-  recorded_has "$1" || [[ $_downloads_given == *" $1 "* ]]
+  [[ $manifest_folder && -e $manifest_folder/cache/$1/file ]]
 }
 
-# _downloads_is_known CHECKSUM URL...
-_downloads_is_known() {
-  local url served entry=$state/cache/content_addressable/$1
-  for url in "${@:2}"; do
-    if [[ $_downloads_known == *$'\n'"$1 $url"$'\n'* || $url == file:*/bit-registry/* ]]; then return 0; fi
-  done
-  if recorded_has "$1"; then recorded_knows "$@" && return 0 || return 1; fi
-  # An edition's own template may hand over no URLs.
-  if [[ $_downloads_given == *" $1 "* ]]; then [[ $_downloads_known != *$'\n'"$1 "* ]] && return 0 || return 1; fi
-  [[ -f $entry/served ]] || return 1
-  # Which of a line's URLs answered is not known, so a request must have them all.
-  while read -r -a served; do
-    for url in "${served[@]}"; do [[ " ${*:2} " == *" $url "* ]] || continue 2; done
-    return 0
-  done <"$entry/served"
-  return 1
+# _downloads_is_offered CHECKSUM: whether the cache had the file before the child asked for it.
+_downloads_is_offered() {
+  [[ $_downloads_withheld != *" $1 "* ]] && { [[ -L $_downloads_entries/$1 ]] || _downloads_is_given "$1"; }
+}
+
+# _downloads_judge EVENTS: prints "known|unknown REPOSITORY CHECKSUM URL..." for each request. Which of a fact's URLs
+# answered is not known, so a request must have them all.
+_downloads_judge() {
+  local facts=/dev/null
+  if [[ $manifest_folder ]]; then facts=$manifest_folder/facts; fi
+  entries=$_downloads_entries LC_ALL=C awk '
+    function from(first,    text) { for (; first <= NF; first++) text = text " " $first; return text }
+    function is_known(checksum, urls,    line, count, at, lists, served) {
+      gsub(/:\/\/[^\/?# ]*@/, "://", urls)
+      served = ENVIRON["entries"] "/" checksum "/served"
+      while ((getline line <served) > 0) facts[checksum] = facts[checksum] "\n " line
+      close(served)
+      for (count = split(facts[checksum], lists, "\n"); count > 1; count--) {
+        gsub(/:\/\/[^\/?# ]*@/, "://", lists[count])
+        for (at = split(lists[count], words, " "); at > 0 && index(urls " ", " " words[at] " "); at--) continue
+        if (!at) return 1
+      }
+      return urls ~ /^ file:[^ ]*\/bit-registry\//
+    }
+    FILENAME == ARGV[1] { if ($1 == "download" || $1 == "registry") facts[$2] = facts[$2] "\n" from(3); next }
+    $3 != "download" || $4 == "-" { next }
+    { repositories[++total] = $1; checksums[total] = $4; requests[total] = from(5) }
+    # The rule of a module downloads its MODULE.bazel again, and its patches with no canonical id. So a plain Bazel too
+    # takes the second file with some checksum from its cache: they are one request.
+    { module = $1; sub(/[~+][^~+]*$/, "", module) }
+    NF == 5 && index($5, "/modules/" module "/") && $5 ~ /\/modules\/[^\/]+\/[^\/]+\/(MODULE\.bazel$|patches\/|overlay\/)/ {
+      is_resolved[total] = $5 ~ /\/modules\/[^\/]+\/[^\/]+\/MODULE\.bazel$/
+      is_joined[total] = 1
+      joined[$4] = joined[$4] " " $5
+    }
+    END {
+      for (i = 1; i <= total; i++) {
+        urls = is_joined[i] ? joined[checksums[i]] : requests[i]
+        print (is_resolved[i] || is_known(checksums[i], urls) ? "known" : "unknown"), repositories[i], checksums[i] urls
+      }
+    }
+  ' "$facts" "$1"
 }
 
 # downloads_review EVENTS OUTPUT: judges a run so far by the list of its fetches and the runner's output.
 downloads_review() {
-  local repository kind checksum urls list entry doubted=' ' asked=$'\n'
+  local verdict repository checksum urls doubted=' ' requests=$state/logs/requests.judged
   [[ $downloads_cache ]] || return 0
-  while read -r repository _ kind checksum urls; do
-    [[ $kind == download && $checksum != - ]] || continue
-    read -r -a list <<<"$urls"
-    entry=$state/cache/content_addressable/$checksum
-    if [[ $asked != *$'\n'"$checksum $urls"$'\n'* ]]; then asked+="$checksum $urls"$'\n'; fi
-    if [[ $_downloads_withheld == *" $checksum "* ]] || { [[ ! -L $entry ]] && ! _downloads_is_given "$checksum"; }; then
-      checksum=$(_downloads_given_twin_of "$entry/file") || continue
-      entry=$state/cache/content_addressable/$checksum
+  _downloads_judge "$1" >"$requests"
+  while read -r verdict repository checksum urls; do
+    [[ $verdict == unknown ]] || continue
+    if ! _downloads_is_offered "$checksum"; then
+      checksum=$(_downloads_given_twin_of "$_downloads_entries/$checksum/file") || continue
+      [[ $(_downloads_judge /dev/stdin <<<"$repository - download $checksum $urls") == unknown* ]] || continue
     fi
-    if _downloads_is_known "$checksum" "${list[@]}" || grep -a -F -q -e "Error downloading [${list[0]}" "$2"; then continue; fi
-    # Bazel asks for a module's MODULE.bazel again, at the URL from which it has just resolved it.
-    if [[ $urls == */modules/"${repository%%[~+]*}"/*/MODULE.bazel && $repository != *[~+]*[~+]* ]]; then continue; fi
-    if [[ -L $entry ]] && fetches_has_id "$checksum" "$urls"; then continue; fi
-    downloads_doubt="The child may have got ${list[0]} from a cache, though that URL was never seen to have its checksum."
+    if grep -a -F -q -e "Error downloading [${urls%% *}]" -e "Error downloading [${urls%% *}, " "$2"; then continue; fi
+    if [[ -L $_downloads_entries/$checksum ]] && fetches_has_id "$checksum" "$urls"; then continue; fi
+    downloads_doubt="The child may have got ${urls%% *} from a cache, though that URL was never seen to have its checksum."
     downloads_suspects+=("$repository")
     doubted+="$checksum "
-  done <"$1"
-  if [[ $downloads_doubt ]]; then _downloads_withhold; else _downloads_store; fi
+  done <"$requests"
+  if [[ $downloads_doubt ]]; then _downloads_withhold; elif [[ $work_pins ]]; then _downloads_store; fi
+}
+
+# _downloads_copies_of FILE FOLDER: prints the files in the folder that have the same bytes.
+_downloads_copies_of() {
+  if [[ -f $1 && -d $2 ]]; then find -L "$2" -type f -size "$(($(wc -c <"$1")))c" -exec cmp -s "$1" {} \; -print; fi
 }
 
 # A distdir serves a file under the checksum of any algorithm. Prints the one that the same bytes were given under.
 _downloads_given_twin_of() {
   local file checksum
-  [[ -f $1 && -d $state/distdirs ]] || return 1
+  [[ $manifest_folder ]] || return 1
   while IFS= read -r file; do
-    checksum=${file#"$state/cache/content_addressable/"} checksum=${checksum%/file}
-    if [[ $_downloads_withheld == *" $checksum "* ]] || ! _downloads_is_given "$checksum"; then continue; fi
-    if cmp -s "$1" "$file"; then printf %s "$checksum" && return 0; fi
-  done < <(find -L "$state/cache/content_addressable" -name file -size "$(($(wc -c <"$1")))c")
+    checksum=${file#"$manifest_folder/cache/"} checksum=${checksum%/file}
+    if [[ $file ]] && _downloads_is_offered "$checksum"; then printf %s "$checksum" && return 0; fi
+  done <<<"$(_downloads_copies_of "$1" "$manifest_folder/cache")"
   return 1
 }
 
 # Bazel's canonical ids and the distdirs then keep the known URLs working, and the doubted ones go to the network.
 _downloads_withhold() {
-  local checksum urls list name link source
-  while read -r checksum urls; do
-    if [[ ! $urls ]] || ! _downloads_is_given "$checksum"; then continue; fi
-    read -r -a list <<<"$urls"
-    name=${list[0]%%[?#]*} name=${name##*/}
-    if _downloads_is_known "$checksum" "${list[@]}"; then
-      ln -s "$(_downloads_source_of "$checksum")" "$state/distdirs/seen/$name" 2>/dev/null || true
-    fi
-  done <<<"$asked"
+  local verdict checksum urls name
   for checksum in $doubted; do
-    files_remove "$state/cache/content_addressable/$checksum"
-    source=$(_downloads_source_of "$checksum")
-    recorded_unlink "$checksum"
+    files_remove "$_downloads_entries/$checksum" "$state/cache/facts"
     # Bazel also looks in a distdir under the name of the output file.
-    for link in "$state"/distdirs/[0-9]*/*; do
-      if [[ $link -ef $source ]]; then rm "$link"; fi
-    done
+    _downloads_copies_of "$manifest_folder/cache/$checksum/file" "$state/distdirs" | while IFS= read -r name; do rm -f "$name"; done
   done
+  while read -r verdict _ checksum urls; do
+    name=${urls%%[?# ]*}
+    if [[ $verdict == known ]] && _downloads_is_given "$checksum"; then
+      ln -s "$manifest_folder/cache/$checksum/file" "$state/distdirs/seen/${name##*/}" 2>/dev/null || true
+    fi
+  done <"$requests"
   _downloads_withheld+=${doubted# }
   downloads_ignores_ids=''
 }
 
-_downloads_source_of() {
-  local index path=$recorded_folder/cache/$1/file
-  for ((index = 0; index < ${#cached_downloads[@]}; index += 2)); do
-    if [[ ${cached_downloads[index + 1]} == "$1" ]]; then path=$runfiles_dir/${cached_downloads[index]}; fi
-  done
-  printf %s "$path"
-}
-
 # Moves the new entries to the store. Each arrives by one rename, so that tests can run side by side, or be killed.
 _downloads_store() {
-  local folder entry checksum names start
-  [[ $work_folder && $release_logs_fetches ]] || return 0
-  for folder in "$state"/cache/content_addressable/sha*; do
+  local folder entry checksum names start asked=$'\n'
+  while read -r _ _ entry; do
+    if [[ $asked != *$'\n'"$entry"$'\n'* ]]; then asked+=$entry$'\n'; fi
+  done <"$requests"
+  for folder in "$_downloads_entries"/sha*; do
     names=()
     for entry in "$folder"/*; do
-      checksum=${entry#"$state/cache/content_addressable/"}
+      checksum=${entry#"$_downloads_entries/"}
       if [[ -L $entry || ! -f $entry/file ]] || _downloads_is_given "$checksum"; then continue; fi
       if [[ $asked != *$'\n'"$checksum "* ]] || _downloads_note_urls "$checksum"; then names+=("${entry##*/}"); fi
     done
@@ -224,10 +218,10 @@ _downloads_note_urls() {
   done <<<"$asked"
   for urls in "${lists[@]}"; do
     if [[ " $urls" != *' file:'* ]] && { ((${#lists[@]} == 1)) || fetches_has_id "$1" "$urls"; }; then
-      printf '%s\n' "$urls" >>"$state/cache/content_addressable/$1/served"
+      printf '%s\n' "$urls" >>"$_downloads_entries/$1/served"
     fi
   done
-  [[ -f $state/cache/content_addressable/$1/served ]]
+  [[ -f $_downloads_entries/$1/served ]]
 }
 
 # Before the next case: offers again what was withheld.
@@ -239,9 +233,10 @@ downloads_restore() {
 # Drops the entries whose use would not be checked: new ones that were not stored, and withheld ones that came back.
 downloads_drop_unchecked() {
   local entry checksum doomed=()
-  for entry in "$state"/cache/content_addressable/*/*; do
-    checksum=${entry#"$state/cache/content_addressable/"}
-    if [[ $_downloads_withheld == *" $checksum "* ]] || { [[ ! -L $entry ]] && ! _downloads_is_given "$checksum"; }; then doomed+=("$entry"); fi
+  [[ $downloads_cache ]] || return 0
+  for entry in "$_downloads_entries"/*/*; do
+    checksum=${entry#"$_downloads_entries/"}
+    _downloads_is_offered "$checksum" || doomed+=("$entry")
   done
   files_remove "${doomed[@]}"
 }

@@ -2,25 +2,20 @@
 
 # Lays out the locked registry files as a registry on disk, for a child whose own lockfile does not pin them. It stands
 # before the child's registries and hides what they would say, so it is the last resort.
-# Needs: rc, release, runfiles_dir, state; the settings registry_links and known_urls.
-# Offers: registry_offer, registry_review, registry_restore, registry_use, registry_doubt.
+# Needs: files, manifest, rc, versions, state.
+# Offers: registry_offer, registry_review, registry_restore, registry_use, registry_fallbacks, registry_doubt.
 
-registry_use=''
+registry_use='' registry_fallbacks=()
 
 # Why the last run proves nothing, if so.
 registry_doubt=''
 
 registry_offer() {
-  local digest folder index link
-  ((${#registry_links[@]} && ${release_major:-0} >= 7)) || return 0
-  # A reused server reads other files only from another URL. The names of the links' targets are their checksums.
-  digest=$(printf '%s\n' "${registry_links[@]}" | cksum)
-  folder=$state/registry/bit-registry/${digest%% *}
-  for ((index = 0; index < ${#registry_links[@]}; index += 2)); do
-    link=$folder/${registry_links[index + 1]}
-    [[ -d ${link%/*} ]] || mkdir -p "${link%/*}"
-    ln -s "$runfiles_dir/${registry_links[index]}" "$link"
-  done
+  local words folder
+  if [[ ! $manifest_folder || ! -d $manifest_folder/registry ]] || ! versions_have modules; then return 0; fi
+  read -r -a words <<<"$(grep -a '^disk ' "$manifest_folder/facts")"
+  folder=$state/registry/bit-registry/${words[1]} registry_fallbacks=("${words[@]:2}")
+  files_copy_contents -P "$manifest_folder/registry" "$folder"
   folder=${folder//\%/%25}
   rc_quote common "--registry=file://${folder// /%20}" >"$state/registry/first.bazelrc"
   registry_use=unless_locked
@@ -44,7 +39,7 @@ registry_review() {
   fi
   url=$(LC_ALL=C sed -n -E 's/.*Error accessing registry ([^ ]*[^ :\/])\/?:.*/\1/p' "$1" | sed -n 1p)
   # A registry that no listed lockfile knows is a mistake, and must fail.
-  if [[ $url && " ${known_urls[*]}" == *" $url/modules/"* ]]; then
+  if [[ $url ]] && grep -a -v '^registry - ' "$manifest_folder/facts" | grep -a -F -e " $url/modules/" >/dev/null; then
     registry_doubt="The child's lockfile does not pin all that it needs from $url."
     registry_use=always
   fi

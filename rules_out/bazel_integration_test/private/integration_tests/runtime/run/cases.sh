@@ -19,6 +19,9 @@ cases_begin_reuse() {
   release_ask
   work_open
   downloads_offer yes
+  unpacked_offer
+  # A server that is already running would be restarted by another option.
+  if [[ ! $_cases_has_run ]]; then classes_offer; fi
 }
 
 cases_set_environment() {
@@ -105,6 +108,7 @@ _cases_attempt() {
   reset_offer
 
   runner_run _cases_reset "$runfiles_dir/$runner" "$@"
+  loan_settle_all
 
   if [[ -f $state/logs/remarks ]]; then echo && sort -u "$state/logs/remarks"; fi
   _cases_review
@@ -120,6 +124,8 @@ _cases_review() {
   while IFS= read -r line; do printf '%s\n' "$line"; done <"$state/logs/new_events" >>"$state/logs/events"
   repositories_record "$state/logs/new_events"
   downloads_review "$state/logs/new_events" "$state/logs/runner"
+  unpacked_review
+  unpacked_store
   overrides_note_use
 }
 
@@ -134,6 +140,7 @@ _cases_reset() {
   if [[ ! $is_cold ]]; then cases_was_helped=yes; fi
   logs_name_folder "${2:-$_cases_resets}" "$_cases_resets"
   logs_save 0 "$logs_folder" || true
+  loan_settle_all
   reuse_forget -
   files_remove "$state"/logs/fetches.*
   if [[ $_cases_is_reused || $downloads_doubt ]]; then downloads_drop_unchecked; else cases_begin_reuse; fi

@@ -19,7 +19,7 @@ runner_run() {
   leftovers_begin_run
   if [[ -t 0 ]]; then
     # Only the terminal's own process group may read from it.
-    exec 9< <(trap '' TTIN && exec cat <&0 2>/dev/null)
+    exec 9< <(trap '' TTIN && exec cat <&0 2>/dev/null) # portable: it is closed below
     _runner_relay=$! input=9
   fi
   exec 7<>"$state/logs/lifeline"

@@ -121,7 +121,6 @@ warm_begin() {
   if [[ $_warm_goldens_root ]]; then export BIT_UPDATE_GOLDENS_IN=$_warm_goldens_root; fi
   files_remove "$state"/{bin,install,logs,outputs,probe,registry,runfiles}
   mkdir "$state/outputs"
-  if [[ -f $state/pins/now ]]; then mv "$state/pins/now" "$state/pins/earlier"; fi
 }
 
 # warm_end STATUS SKIPPED

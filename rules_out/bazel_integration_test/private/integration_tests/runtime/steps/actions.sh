@@ -53,7 +53,7 @@ _actions_labels() {
 _actions_query() {
   local query=$steps_logs/query flags=(--keep_going --noinclude_commandline) config word kept
   printf '"%s" intersect deps(set(%s))' "$1" "$(_actions_labels targetConfigured | LC_ALL=C sed 's/.*/"&"/' | LC_ALL=C tr '\n' ' ')" >"$query"
-  if versions_hold '>=7'; then flags+=(--consistent_labels); fi
+  if versions_have modules; then flags+=(--consistent_labels); fi
   # Bazel 7 misreads a name that is not ASCII in a query file, so only a query that fits no argument goes there.
   if (($(wc -c <"$query") > 100000)); then flags+=("--query_file=$query"); else flags+=("$(<"$query")"); fi
   until commands_ask_bazel "${_actions_startup[@]}" aquery "${_actions_flags[@]}" "${flags[@]}" >"$steps_logs/actions" 2>"$query.log"; do
@@ -84,7 +84,7 @@ _actions_were_done() {
       output=${output# }
       if [[ -e $root/${output% (TreeArtifact)} || $output == *\\* ]]; then return 0; fi
     done
-  done < <(LC_ALL=C sed -n -E 's/^  Outputs: \[(.*)\]$/\1/p' "$steps_logs/actions" | _actions_mend_encoding)
+  done <<<"$(LC_ALL=C sed -n -E 's/^  Outputs: \[(.*)\]$/\1/p' "$steps_logs/actions" | _actions_mend_encoding)"
   [[ ! $root ]]
 }
 

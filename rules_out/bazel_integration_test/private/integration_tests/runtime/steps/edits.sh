@@ -61,7 +61,7 @@ edits_ensure_module() {
     if [[ $name ]]; then modules_print_dependency "$name" "$1"; fi >MODULE.bazel
     if [[ $1 && ! $name ]]; then echo "The root of source_tree names no module, so the MODULE.bazel written here depends on none."; fi
   fi
-  if [[ ! -e WORKSPACE && ! -e WORKSPACE.bazel && $BIT_CHILD_VERSION ]] && versions_hold '<7'; then : >WORKSPACE; fi
+  if [[ ! -e WORKSPACE && ! -e WORKSPACE.bazel && $BIT_CHILD_VERSION ]] && ! versions_have modules; then : >WORKSPACE; fi
 }
 
 edits_delete() {

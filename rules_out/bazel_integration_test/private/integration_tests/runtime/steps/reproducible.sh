@@ -7,7 +7,7 @@
 # _reproducible_build FOLDER TARGET...: leaves a copy of each output in FOLDER/outputs.
 _reproducible_build() {
   local folder=$1 inside=${BIT_WORKSPACE_DIR#"$state"/} workspace=$PWD uri path flags=(--disk_cache= --remote_cache= --noremote_accept_cached)
-  if versions_hold '>=7'; then flags+=(--remote_download_outputs=all); fi
+  if versions_have modules; then flags+=(--remote_download_outputs=all); fi
   mkdir -p "$folder/outputs"
   # The workspace may reach what lies around it.
   cp -R -P "$state/${inside%%/*}" "$folder/"
@@ -30,7 +30,7 @@ _reproducible_build() {
     [[ -e $path ]] || path=$(iconv -f UTF-8 -t ISO-8859-1 <<<"$path")
     mkdir -p "$(dirname "$folder/outputs/${path#*/bazel-out/}")"
     [[ -e $folder/outputs/${path#*/bazel-out/} ]] || cp -R -L "$path" "$folder/outputs/${path#*/bazel-out/}"
-  done < <(grep -a '^{"id":{"namedSet"' "$folder/events.json" | grep -a -o '"uri":"file://[^"]*' | cut -c 15-)
+  done <<<"$(grep -a '^{"id":{"namedSet"' "$folder/events.json" | grep -a -o '"uri":"file://[^"]*' | cut -c 15-)"
   # A link that Bazel does not follow has no file, only its text.
   if uri=$(grep -a '^{"id":{"namedSet"' "$folder/events.json" | grep -a -o '{[^{}]*"symlinkTargetPath"[^{}]*}' | sort); then
     printf '%s\n' "$uri" >"$folder/outputs/(symbolic links)"
@@ -53,10 +53,11 @@ reproducible_check() {
   # A clock that counts seconds must have moved on.
   sleep 1
   _reproducible_build "$second" "$@"
+  { cd "$first/outputs" && find . -type f && cd "$second/outputs" && find . -type f; } | LC_ALL=C sort -u >"$first/names"
   while IFS= read -r path; do
     count=$((count + 1))
     cmp -s "$first/outputs/$path" "$second/outputs/$path" || differing+=("${path#./}")
-  done < <({ cd "$first/outputs" && find . -type f && cd "$second/outputs" && find . -type f; } | LC_ALL=C sort -u)
+  done <"$first/names"
   if ((${#differing[@]})); then
     details=$(printf '  %s\n' "${differing[@]}" && echo "--- how ${differing[0]} differs" &&
       _reproducible_show "$first/outputs/${differing[0]}" "$second/outputs/${differing[0]}") || true
