@@ -62,7 +62,12 @@ function build(upgraded: Upgraded, version: string | undefined) {
   const mistakes = [...validated.problems, ...upgraded.problems, ...rendered.problems];
   // A faulty rule is left out, so the loads that name it fail too. Those are not mistakes of their own.
   const problems = [...(mistakes.length > 0 ? mistakes : rendered.loadProblems), ...formatted.problems];
-  return { module, files: formatted.files, problems: problems.map(upgraded.asWritten), warnings: upgraded.warnings };
+  return {
+    module,
+    files: formatted.files,
+    problems: problems.map(upgraded.asWritten),
+    warnings: [...upgraded.warnings, ...validated.warnings],
+  };
 }
 
 /** Maintainers are written out as JSON, whose bytes must not depend on how the spec was typed. */

@@ -42,6 +42,8 @@ export function rulesetHelpers({ members }: Ruleset): Helpers {
   };
   return {
     attrsOf: (owner: string) => Object.keys(attrsOf(owner)),
+    functionsOf: (owner: string) =>
+      [...signatures.keys()].flatMap((name) => (name.startsWith(`${owner}.`) ? name.slice(owner.length + 1) : [])),
     defaultOf(owner: string, name: string) {
       const attr = attrsOf(owner)[name];
       if (!attr) throw new Error(`${owner} has no attribute ${name}`);

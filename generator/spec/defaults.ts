@@ -3,6 +3,7 @@ import type { Member, PresetSignature } from "./ruleset.js";
 import { signaturesOf } from "./signatures.js";
 import type { Finding } from "./source.js";
 import { show, suggest } from "./suggest.js";
+import { testDefaultsByMacro } from "./test-defaults.js";
 import type { Attr, RulesetSpec, Value } from "./types.js";
 
 function publicSignatures(members: readonly Member[]): Map<string, PresetSignature> {
@@ -13,7 +14,7 @@ function publicSignatures(members: readonly Member[]): Map<string, PresetSignatu
 /** Returns copies of `members` with the new defaults. `explainAbsence` knows the rules of features left out. */
 export function applyDefaults(
   members: readonly Member[],
-  defaults: RulesetSpec["defaults"],
+  { defaults, test_defaults }: RulesetSpec,
   findings: Finding[],
   explainAbsence: (name: string) => string | undefined,
 ): Member[] {
@@ -41,15 +42,18 @@ export function applyDefaults(
   }
 
   const wrapped = new Map(members.map(({ definition, wraps = "" }) => [definition.name, wraps]));
+  const ofTests = testDefaultsByMacro(members, test_defaults, findings);
   for (const [owner, signature] of signatures) {
-    const values = new Map(Object.entries({ ...changed.get(wrapped.get(owner) ?? ""), ...changed.get(owner) }));
+    const values = new Map(
+      Object.entries({ ...ofTests.get(owner), ...changed.get(wrapped.get(owner) ?? ""), ...changed.get(owner) }),
+    );
     const withDefault = ([name, attr]: [string, Attr]) => [
       name,
       values.has(name) ? { ...attr, default: values.get(name), mandatory: undefined } : attr,
     ];
     if (values.size === 0) continue;
     const isPreset = ([name]: [string, Attr]) =>
-      Object.hasOwn(changed.get(owner) ?? {}, name) && !signature.attrs?.[name];
+      Object.hasOwn({ ...ofTests.get(owner), ...changed.get(owner) }, name) && !signature.attrs?.[name];
     signature.presets = Object.fromEntries(
       Object.entries(passedOn.get(owner) ?? {})
         .filter(isPreset)

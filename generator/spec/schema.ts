@@ -82,6 +82,9 @@ export const specSchema = shape(
       },
     ),
     features: z.array(z.enum(FEATURE_NAMES)).describe("Default: all. What a feature needs comes along."),
+    test_defaults: dict(value).describe(
+      "New defaults for every test macro that has the attribute. An entry in defaults wins.",
+    ),
     defaults: dict(dict(value)).describe("New defaults, by rule (or extension.tag) and attribute."),
     downloads: shape({}, { mirrors: texts.describe("Base URLs that serve Bazel as BASE/VERSION/FILE.") }),
     dependencies: dict(text).describe("The version of each module that your own templates load from."),

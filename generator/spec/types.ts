@@ -151,6 +151,8 @@ export interface RulesetSpec {
   module?: ModuleSpec;
   /** Default: all. What a feature needs comes along. */
   features?: readonly FeatureName[];
+  /** New defaults for every test macro that has the attribute. An entry in `defaults` wins. */
+  test_defaults?: Dict<Value>;
   /** New defaults, by rule (or `extension.tag`, or `struct.function`) and attribute. */
   defaults?: Dict<Dict<Value>>;
   /** Base URLs that serve Bazel as `BASE/VERSION/FILE`, tried before the official host. */

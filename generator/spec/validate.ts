@@ -10,11 +10,13 @@ import { DEFAULT_MODULE_NAME, type Member, type Ruleset } from "./ruleset.js";
 import { type Finding, firstFindings, type SpecPath, toProblem } from "./source.js";
 import { show } from "./suggest.js";
 import { suggestTemplate } from "./templates.js";
+import { defaultsThatSuitesLack } from "./test-defaults.js";
 import type { RulesetSpec } from "./types.js";
 
 export interface Validated {
   ruleset: Ruleset;
   problems: Problem[];
+  warnings: Problem[];
 }
 
 /**
@@ -35,7 +37,7 @@ export function validate(edition: Edition): Validated {
     features: features.map((feature) => feature.name),
     mirrors: spec.downloads?.mirrors ?? [],
     dependencies: new Map([...needed, ...Object.entries(spec.dependencies ?? {})]),
-    members: applyDefaults(members, spec.defaults, findings, explainAbsence(members, spec)),
+    members: applyDefaults(members, spec, findings, explainAbsence(members, spec)),
     files: [...builtIn.files, ...own.files],
     templates,
     allowedNames: spec.allowed_names ?? [],
@@ -49,7 +51,8 @@ export function validate(edition: Edition): Validated {
   const lineOf = ({ location }: Problem) => `${location?.file}:${location?.line}`;
   const covered = new Set(problems.map(lineOf));
   const loading = source.problems.filter((problem) => !covered.has(lineOf(problem)));
-  return { ruleset, problems: [...problems, ...loading] };
+  const warnings = defaultsThatSuitesLack(members, spec).map((finding) => toProblem(source, finding));
+  return { ruleset, problems: [...problems, ...loading], warnings };
 }
 
 /** The spec's own rules and files, less the faulty ones. */

@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { readTemplates } from "../spec/templates.js";
 
-/** The text of each template in `git archive d41a4a4:templates`, less the starter's. */
+/** The text of each of the last release's templates, less the starter's. `.ci/open-next-version` writes the archive. */
 export function recordedTemplates(): Map<string, string> {
   const folder = mkdtempSync(join(tmpdir(), "rulegen-test-"));
   try {

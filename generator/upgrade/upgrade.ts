@@ -11,6 +11,7 @@ import { withFormerNames } from "./former-names.js";
 import { findMisnamedOverrides } from "./misnamed.js";
 import { isOutOfDate, type UsableOverride } from "./override.js";
 import { RECORD_PATH, readRecord } from "./record.js";
+import { withoutShadowed } from "./shadowing.js";
 
 export interface Upgraded {
   edition: Edition;
@@ -22,7 +23,24 @@ export interface Upgraded {
   fallback?(): Upgraded;
 }
 
-export function upgrade(edition: Edition, onRead?: (path: string) => void): Upgraded {
+/** Whether anything may have been written for the first release, whose labels and signatures were others. */
+function hasFirstReleaseParts({ builtIn, own, folder }: Edition, overrides: readonly UsableOverride[]): boolean {
+  const texts = [JSON.stringify(own.members), ...[...(folder?.templates.values() ?? [])].map(({ text }) => text)];
+  // `eject --update` gives such an override a record, and cannot make it pass on the parameters that came later.
+  const mayDropParameters = ({ builtIn: { name }, template }: UsableOverride) =>
+    builtIn.members.some(
+      ({ definition: { implementation, kind } }) =>
+        implementation === name && (kind === "struct" || (kind === "macro" && !template.text.includes("{{forward"))),
+    );
+  return (
+    overrides.some((override) => override.firstRelease || mayDropParameters(override)) ||
+    texts.some((text) => /bazel_integration_test\/private(:|\/\w+\.)/.test(text)) ||
+    own.files.some(({ path }) => path.startsWith("bazel_integration_test/private/"))
+  );
+}
+
+export function upgrade(whole: Edition, onRead?: (path: string) => void): Upgraded {
+  const { edition, warnings: shadowings } = withoutShadowed(whole);
   const { folder, spec, features } = edition;
   if (folder) onRead?.(join(folder.path, RECORD_PATH));
   const overrides = folder ? findOverrides(folder.templates, readRecord(folder.path)) : [];
@@ -39,13 +57,17 @@ export function upgrade(edition: Edition, onRead?: (path: string) => void): Upgr
       if (builtIn) templates.set(template.name, builtIn);
     }
     for (const { builtIn, merged } of usable) if (merged) templates.set(builtIn.name, merged);
-    const fitted = fitToFirstRelease({ ...edition, templates }, usable, update);
+    const merged = { ...edition, templates };
+    const fitted = hasFirstReleaseParts(merged, usable)
+      ? fitToFirstRelease(merged, usable, update)
+      : { edition: merged, overrides: usable, problems: [], warnings: [] };
     return {
       edition: withFormerNames(fitted.edition),
       problems: [...strays, ...advice.problems, ...fitted.problems],
       warnings: [
         ...fitted.overrides.filter(isOutOfDate).map((override) => noteOn(override, update)),
         ...advice.warnings,
+        ...shadowings,
         ...fitted.warnings,
       ],
       asWritten: (problem) => asWritten(problem, folder?.templates ?? new Map(), fitted.overrides),

@@ -8,10 +8,13 @@ module:
 # Default: all features. What the chosen ones need comes along.
 # features: [integration_tests, source_tree]
 
-# A new default for any attribute of any rule.
-defaults:
-  bazel_integration_test:
-    timeout: moderate
+# New defaults for every kind of test.
+test_defaults:
+  timeout: moderate
+
+# A new default for any attribute of one rule.
+# defaults:
+#   bazel_example_tests: { suite: true }
 
 # Hosts that serve Bazel as BASE/VERSION/FILE, tried before the official one.
 # downloads:

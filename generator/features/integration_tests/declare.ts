@@ -87,7 +87,7 @@ export const matrix = {
     default: {},
   }),
   skip: attr.any({
-    doc: 'Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version": ">=9"}`. A test that matches all of one dict is reported as skipped.',
+    doc: 'Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version": ">=9"}`. A test that matches all of one dict is reported as skipped. `workspace` may be a folder that holds several.',
     default: [],
   }),
 };

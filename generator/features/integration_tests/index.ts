@@ -52,6 +52,7 @@ export const integrationTests: Feature = {
       "named_labels.bzl",
       "test_environment.bzl",
       "test_inputs.bzl",
+      "tree_parts.bzl",
     ]),
     ...privateFiles("integration_tests/runners", [
       "choose_case.bzl",
@@ -68,6 +69,7 @@ export const integrationTests: Feature = {
       "skipping.bzl",
       "step_versions.bzl",
       "version_conditions.bzl",
+      "workspace_mode.bzl",
     ]),
     ...RUNTIME_FILES,
     // Users name this script by its label.

@@ -26,7 +26,7 @@ const LIBRARIES = {
   ],
   offline: ["downloads", "fetches", "manifest", "misses", "recorded", "registry"],
   reuse: ["contents", "repositories", "reset", "reuse", "unpacked", "work"],
-  run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "warm"],
+  run: ["cases", "leftovers", "logs", "runfiles", "runner", "suite", "summary", "warm"],
   staging: ["inputs", "overrides", "parent", "staging"],
   steps: ["actions", "commands", "edits", "expect", "goldens", "reproducible", "steps"],
 };

@@ -37,6 +37,7 @@ const TEST_SETTINGS = {
   runner_folder: text("Where the runner starts Bazel, below its workspace."),
   workspaces: list("The workspace of each case."),
   skips: list("Pairs: the index of a case, and a condition that skips it."),
+  switches_modules_off: flag("Whether its own flags ask for WORKSPACE mode."),
   hint: text("What to add to the log of a failure."),
 
   bazel: text("The child Bazel."),

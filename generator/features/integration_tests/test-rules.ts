@@ -39,6 +39,10 @@ export const integrationTest = rule({
       doc: "`data` again, and what `args` names. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
       allow_files: true,
     }),
+    tree_parts: attr.label_list({
+      doc: "More workspaces, if `source_tree` is only its root.",
+      providers: ["SourceTreeInfo"],
+    }),
     version_name: attr.string({ doc: "The declared version that `bazel` is." }),
     workspace_files: attr.label_list({ allow_files: true }),
     workspace_paths: attr.string_list(),

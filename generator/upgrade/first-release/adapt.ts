@@ -2,7 +2,6 @@
 import type { Problem } from "../../errors.js";
 import { LIBRARIES } from "../../features/feature.js";
 import type { Contents, Edition } from "../../spec/assemble.js";
-import type { Member } from "../../spec/ruleset.js";
 import { signaturesOf } from "../../spec/signatures.js";
 import { problemIn } from "../as-written.js";
 import type { UsableOverride } from "../override.js";
@@ -11,7 +10,6 @@ import { HoldBack, type Part } from "./hold-back.js";
 import { looksInKwargs } from "./new-parameters.js";
 import { relocateOwn, withText } from "./own-templates.js";
 import { withoutRefused } from "./refused-defaults.js";
-import { RELEASED_PUBLIC_NAMES } from "./released.js";
 import { hasChangedSinceRelease, releasedTextOf, relocate, relocateDefinition } from "./relocate.js";
 import { releasedNameOf } from "./successors.js";
 
@@ -45,12 +43,6 @@ export function fitToFirstRelease(edition: Edition, usable: readonly UsableOverr
     new Map([...overrides].map(([name, override]) => [name, asWritten(override).text])),
     new Map([...overrides.keys()].map((name) => [name, templates.get(name)?.text ?? ""])),
   );
-  const shadowed = shadowedBy(own.members, builtIn.members);
-  for (const [{ definition }, { origin }] of shadowed) {
-    holdBack.hold(definition.implementation, `the rule ${definition.name}`);
-    const message = `the ruleset now has a ${definition.name} of its own, which is left out in favour of this one`;
-    warnings.push({ location: origin?.(), message, fix: "To have both, rename yours." });
-  }
   for (const [name, override] of overrides) {
     if (!override.firstRelease || (override.merged && !needsReleasedSignature(override, parts))) continue;
     overrides.set(name, { ...override, merged: undefined });
@@ -76,9 +68,7 @@ export function fitToFirstRelease(edition: Edition, usable: readonly UsableOverr
     }
   }
 
-  const fitted = builtIn.members
-    .filter((member) => !shadowed.has(member))
-    .map((member) => fitMember(member, { templates, overrides, holdBack, parts }));
+  const fitted = builtIn.members.map((member) => fitMember(member, { templates, overrides, holdBack, parts }));
   const refused = refusedIn(fitted);
   warnings.push(...describeLosses(held, refused, update));
   const findings = [...edition.findings];
@@ -118,20 +108,6 @@ function partsOf({ members, files }: Contents): Part[] {
   ];
 }
 
-/** Each public built-in whose name one of the spec's own rules had first, and that rule. */
-function shadowedBy(own: readonly Member[], builtIn: readonly Member[]): Map<Member, Member> {
-  const keyOf = ({ definition }: Member) => definition.name.toLowerCase();
-  const isGained = ({ definition, exportedFrom }: Member) =>
-    exportedFrom.length > 0 && !RELEASED_PUBLIC_NAMES.has(definition.name);
-  const byName = new Map(own.map((member) => [keyOf(member), member]));
-  return new Map(
-    builtIn.flatMap((member) => {
-      const rival = isGained(member) && byName.get(keyOf(member));
-      return rival ? [[member, rival] as const] : [];
-    }),
-  );
-}
-
 function refusedIn(fitted: readonly FittedMember[]): Map<string, string> {
   return new Map(fitted.flatMap(({ refused }) => refused?.names.map((name) => [name, refused.cause] as const) ?? []));
 }
@@ -143,9 +119,7 @@ function describeLosses(held: ReadonlyMap<string, string>, refused: ReadonlyMap<
       return names.length > 0 ? [`${loss}: ${names.join(", ")}`] : [];
     };
     const losses = [...list(refused, "these cannot be used"), ...list(held, "these stay as in the first release")];
-    const fix = cause.startsWith("the rule")
-      ? "Rename that rule."
-      : `${update}, and have the template pass on each parameter that it does not use.`;
+    const fix = `${update}, and have the template pass on each parameter that it does not use.`;
     return { message: `because of ${cause}, ${losses.join("; and ")}`, fix };
   });
 }

@@ -14,7 +14,7 @@ export interface Part {
   member?: Member;
 }
 
-/** Each map leads from a template's name to the cause: one of the user's files or rules. */
+/** Each map leads from a template's name to the cause: one of the user's files. */
 export class HoldBack {
   /** Templates whose text is the release's, or an edit of it. */
   readonly released = new Map<string, string>();

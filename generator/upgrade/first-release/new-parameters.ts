@@ -50,6 +50,8 @@ export function fitNewParameters(fitting: Fitting): Fitted {
   const definition = structuredClone(fitting.definition);
   const fitted: Fitted = { definition, text: fitting.text, partials: [], refused: [] };
   const releasedFunctions = functionsOf(released.definition ?? definition);
+  // Such a loop writes every function, with every parameter.
+  if (fitting.text.includes("(functionsOf ")) return fitted;
   const all = `${fitting.text}\n${included}`;
 
   for (const name of functionsOf(definition).keys()) {
@@ -130,7 +132,7 @@ function fateOf(parameter: string, name: string, fitting: Fitting): Fate {
 
 /** The function that today's template hands a parameter to, unchanged. */
 function receiverOf(parameter: string, name: string, builtInText: string): string | undefined {
-  const body = bodyOf(name, builtInText) ?? "";
+  const body = bodyOf(name, builtInText.replaceAll(/ this}}/g, ` "${name}"}}`)) ?? "";
   const forward = [...body.matchAll(helperCall("forward", name))].find(([call]) => !call.includes(`"${parameter}"`));
   const handed = forward ?? new RegExp(`\\b${parameter} = ${parameter}\\s*[,)]`).exec(body);
   return handed ? calleeAt(body, handed.index) : undefined;

@@ -20,7 +20,3 @@ export const RELEASED: ReadonlyMap<string, ReleasedTemplate> = new Map(
 export const FIRST_RELEASE_TEXTS: ReadonlyMap<string, string> = new Map(
   [...RELEASED].map(([name, { text }]) => [name, text]),
 );
-
-export const RELEASED_PUBLIC_NAMES: ReadonlySet<string> = new Set(
-  [...RELEASED.values()].flatMap(({ definition, isPublic }) => (isPublic && definition ? definition.name : [])),
-);

@@ -99,9 +99,12 @@ environment_exec() {
 
 # Streams a program's output and keeps a copy.
 # Needs: environment.
-# Offers: capture_run, capture_start, capture_status, capture_finish.
+# Offers: capture_run, capture_start, capture_status, capture_finish, capture_hidden.
 
 capture_status=0
+
+# An extended regular expression for the lines that the next capture keeps and does not show.
+capture_hidden=''
 
 # For each tee that is running, its process id and its file.
 _capture_tees=()
@@ -114,7 +117,9 @@ capture_start() {
   mkfifo "$1.pipe" "${@:2}"
   (
     trap '' TERM HUP
-    exec tee "$1"
+    [[ $capture_hidden ]] || exec tee "$1"
+    # BusyBox's grep lacks that option.
+    tee "$1" | { LC_ALL=C grep -a -v -E --line-buffered -e "$capture_hidden" 2>/dev/null || (($? == 1)) || cat; }
   ) <"$1.pipe" &
   _capture_tees+=($! "$1")
 }
@@ -154,6 +159,31 @@ capture_run() {
     (environment_exec "$@") >"$out.pipe" 2>&1 || capture_status=$?
   fi
   capture_finish
+  capture_hidden=''
+}
+
+# Finds the cause in Bazel's output.
+# Needs: BIT_WORKSPACE_DIR.
+# Offers: errors_first.
+
+# errors_first FILE...: prints Bazel's first error or failed test on one line, or nothing. Of a Starlark traceback it
+# prints the innermost place and the message. Paths start at the workspace or the output base, which are gone by the
+# time that anyone reads them.
+errors_first() {
+  { cat "$@" 2>/dev/null || true; } | LC_ALL=C tr -d '\000\r' | workspace=${BIT_WORKSPACE_DIR:-//}/ LC_ALL=C awk '
+    { gsub(/\033\[[0-9;]*[A-Za-z]/, "") }
+    !found && /^(ERROR: |FATAL: |\[FATAL |FAIL: |TIMEOUT: )/ { found = $0; sub(/^ERROR: /, "", found); is_open = 1; next }
+    !is_open { next }
+    /^\tFile ".*", line [0-9]+/ { place = $0; sub(/^\tFile "/, "", place); sub(/", line /, ":", place); sub(/, (column|in) .*/, "", place); next }
+    /^([ \t]|Traceback)/ { next }
+    place && /^Error/ { found = place ": " $0 }
+    { is_open = 0 }
+    END {
+      while ((at = index(found, ENVIRON["workspace"]))) found = substr(found, 1, at - 1) substr(found, at + length(ENVIRON["workspace"]))
+      gsub(/\/[^ ]*\/output\/[0-9a-f]+\/(execroot\/[^\/ ]*\/)?/, "", found)
+      if (found) print substr(found, 1, 600)
+    }
+  '
 }
 
 # Collects test cases and writes them as JUnit XML.
@@ -253,9 +283,9 @@ junit_write() {
 }
 
 # Runs a runner's steps in order, with a heading and a JUnit case for each. The first that fails ends the run.
-# Needs: capture, junit; the setting step_titles.
+# Needs: capture, errors, junit; the setting step_titles.
 # Offers: steps_prepare, steps_begin, steps_pass, steps_skip, steps_fail, steps_run, steps_run_apart,
-#   steps_expect_exit_code, and steps_logs, the folder with the step's `stdout` and `stderr`.
+#   steps_hide_progress, steps_expect_exit_code, and steps_logs, the folder with the step's `stdout` and `stderr`.
 
 _steps_number=0 _steps_started=0 _steps_title='' _steps_heading='' steps_logs=''
 
@@ -326,19 +356,28 @@ _steps_print_inner_logs() {
 
 # steps_fail EXPECTED HAPPENED [DETAILS]: reports the step and ends the run.
 steps_fail() {
-  local later
+  local later error=''
   trap '' INT TERM
   capture_finish
   _steps_name
-  _steps_end failed "expected $1, but $2"
+  if ((capture_status != 0)); then error=$(errors_first "$steps_logs/stderr" "$steps_logs/stdout"); fi
+  if [[ $2 == *"$error"* ]]; then error=''; fi
+  _steps_end failed "expected $1, but $2${error:+: $error}"
   for ((later = _steps_number; later < ${#step_titles[@]}; later++)); do
     junit_case "$((later + 1)): ${step_titles[later]}" 0 skipped
   done
   junit_write "$XML_OUTPUT_FILE" "${TEST_TARGET:-steps}"
   printf '\nFAILED %s\n  expected: %s\n  happened: %s\n' "$_steps_heading" "$1" "$2"
+  if [[ $error ]]; then printf '  error:    %s\n' "$error"; fi
   if [[ $3 ]]; then printf '%s\n' "$3"; fi
   _steps_print_inner_logs
   exit $((capture_status == 0 ? 1 : capture_status))
+}
+
+# steps_hide_progress [PATTERN]: for the next command, which is Bazel. An action that has run for ten seconds still shows.
+steps_hide_progress() {
+  capture_hidden='^(Computing main repo mapping: .*|(Loading|Analyzing): .*| +currently loading: .*| (no actions running|checking cached actions)| *)$'
+  capture_hidden+='|^\[[0-9,]+ / [0-9,]+\]([^;]*|.*; [0-9]s.*)$'${1:+|$1}
 }
 
 steps_run_apart() {
@@ -382,6 +421,7 @@ for command in "${commands[@]}"; do
   if ! words_split "$command" || ((${#words_result[@]} == 0)); then
     steps_fail "a command" "it is empty, or has an unclosed quote"
   fi
+  steps_hide_progress
   steps_run "$BIT_BAZEL_BINARY" "${words_result[@]}"
   steps_expect_exit_code 0
   steps_pass

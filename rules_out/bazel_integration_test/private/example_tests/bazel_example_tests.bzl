@@ -10,11 +10,10 @@ load("//bazel_integration_test/private/integration_tests/settings:matrix.bzl", "
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":find_examples.bzl", "find_examples")
 
-# Exit code 4 means that all was built, and that there were no tests.
 _BUILD_AND_TEST = [
     call
-    for command, codes in [("build", ["0"]), ("test", ["0", "4"])]
-    for call in [["begin_step"], ["run_bazel", command, "//..."], ["expect_exit_code"] + codes, ["pass_step"]]
+    for calls in [[["run_bazel", "build", "//..."], ["expect_exit_code", "0"]], [["run_tests_if_any", "//..."]]]
+    for call in [["begin_step"]] + calls + [["pass_step"]]
 ]
 
 def _examples(name, source_tree, under):
@@ -65,7 +64,8 @@ def bazel_example_tests(
         configs: Named sets of flags, which follow `bazel_flags`. Each gets its own tests, with `_CONFIG` in
             their names.
         skip: Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version":
-            ">=9"}`. A test that matches all of one dict is reported as skipped.
+            ">=9"}`. A test that matches all of one dict is reported as skipped. `workspace` may be a folder
+            that holds several.
         under: The folder to look in, from the tree's root.
         runners: A runner for each example that needs its own, by its path in the tree.
         suite: Whether the examples without their own runner form one `bazel_integration_suite`,
@@ -91,7 +91,7 @@ def bazel_example_tests(
     tests = {}
     for cell in cells:
         # Found once for the cell, since that declares targets of its own.
-        common = kwargs | {"bazel_binary": bazel_for(name + cell.suffix, cell.version, kwargs.get("bazel_binaries")), "source_tree": source_tree.label, "tags": tags}
+        common = kwargs | {"bazel_binary": bazel_for(name + cell.suffix, cell.version, kwargs.get("bazel_binaries")), "source_tree": source_tree, "tags": tags}
         with_config = " with the config " + cell.config if cell.config else ""
         for path in alone:
             bazel_integration_test(

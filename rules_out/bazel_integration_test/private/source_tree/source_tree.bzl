@@ -13,10 +13,12 @@ _NOT_IN_LABELS = ":\\\001\002\003\004\005\006\007\010\t\n\013\014\r\016\017\020\
 
 _DEFS = "\n".join([
     "\"\"\"Describes the tree to macros.\"\"\"\n",
+    "_WORKSPACES = json.decode({workspaces})\n",
     "source_tree = struct(",
     "    label = Label({label}),",
+    "    parts = dict([(path, Label(\"//:part/%d\" % index)) for index, path in enumerate(_WORKSPACES)]),",
     "    texts = {texts},",
-    "    workspaces = json.decode({workspaces}),",
+    "    workspaces = _WORKSPACES,",
     ")\n",
 ])
 

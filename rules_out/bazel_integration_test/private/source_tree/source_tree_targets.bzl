@@ -2,13 +2,14 @@
 
 """What a `source_tree` repository calls."""
 
+load("//bazel_integration_test/private/shared:relative_paths.bzl", "relative_paths")
 load(":link_checkout.bzl", "CHECKOUT_FILES")
 load(":source_tree_files.bzl", "source_tree_files")
 
 TREE_FOLDER = "_tree"
 
 def source_tree_targets(name, workspaces, renamed, checkout = None):
-    """Declares the tree.
+    """Declares the tree, and each of its workspaces alone as `part/N`, in the order of their paths.
 
     Args:
         name: The repository's name, so that `@name` is the tree.
@@ -17,10 +18,19 @@ def source_tree_targets(name, workspaces, renamed, checkout = None):
         checkout: From `link_checkout`.
     """
     groups = {}
-    for workspace, paths in workspaces.items():
-        group = "workspace/{}".format(len(groups))
-        native.filegroup(name = group, srcs = [":{}/{}".format(TREE_FOLDER, path) for path in paths])
+    links = {"renamed/{}".format(index): path for index, path in enumerate(renamed)}
+    owners = {link: [folder for folder in relative_paths.ancestors(path) if folder in workspaces][-1] for link, path in links.items()}
+    for index, workspace in enumerate(sorted(workspaces)):
+        group = "workspace/{}".format(index)
+        native.filegroup(name = group, srcs = [":{}/{}".format(TREE_FOLDER, path) for path in workspaces[workspace]])
         groups[group] = workspace
+        source_tree_files(
+            name = "part/{}".format(index),
+            folder = TREE_FOLDER,
+            renamed = {link: path for link, path in links.items() if owners[link] == workspace},
+            visibility = ["//visibility:public"],
+            workspaces = {group: workspace},
+        )
     of_checkout = {
         "checkout": checkout["folder"],
         "checkout_env": checkout["env"],
@@ -30,7 +40,7 @@ def source_tree_targets(name, workspaces, renamed, checkout = None):
     source_tree_files(
         name = name,
         folder = TREE_FOLDER,
-        renamed = {"renamed/{}".format(index): path for index, path in enumerate(renamed)},
+        renamed = links,
         visibility = ["//visibility:public"],
         workspaces = groups,
         **of_checkout

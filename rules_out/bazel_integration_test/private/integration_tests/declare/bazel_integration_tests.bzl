@@ -16,7 +16,8 @@ def bazel_integration_tests(name, test_runner, bazel_versions, configs = {}, ski
         configs: Named sets of flags, which follow `bazel_flags`. Each gets its own tests, with `_CONFIG` in
             their names.
         skip: Dicts with any of `config`, `workspace` and `version`, such as `{"config": "legacy", "version":
-            ">=9"}`. A test that matches all of one dict is reported as skipped.
+            ">=9"}`. A test that matches all of one dict is reported as skipped. `workspace` may be a folder
+            that holds several.
         **kwargs: Passed to each `bazel_integration_test`.
 
     Returns:

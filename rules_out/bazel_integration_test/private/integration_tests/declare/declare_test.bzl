@@ -2,7 +2,7 @@
 
 """Declares an integration test and the targets around it."""
 
-load("//bazel_integration_test/private/integration_tests/settings:skipping.bzl", "NOT_ON_WINDOWS", "skip_constraints", "steps_gate")
+load("//bazel_integration_test/private/integration_tests/settings:skipping.bzl", "NOT_ON_WINDOWS", "skip_constraints", "steps_gate", "workspace_mode_constraints")
 load("//bazel_integration_test/private/shared:relative_paths.bzl", "WORKSPACE_MARKERS")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 load(":bazel_choice.bzl", "bazel_for", "canonical_version")
@@ -10,6 +10,7 @@ load(":child_workspaces.bzl", "scan_workspace")
 load(":integration_test.bzl", "integration_test")
 load(":listed_files.bzl", "without_bazel_folders")
 load(":named_labels.bzl", "named_labels")
+load(":tree_parts.bzl", "tree_attributes")
 load(":warm_run.bzl", "warm_run")
 
 _SHARED_WITH_WARM_RUN = ["args", "compatible_with", "target_compatible_with", "toolchains", "visibility"]
@@ -66,7 +67,7 @@ def declare_test(
     startup_options = kwargs["startup_options"]
     if type(startup_options) == "string" and shell_words.split(startup_options) == None:
         fail("{}: startup_options {} has an unclosed quote. Close it.".format(name, repr(startup_options)))
-    kwargs["source_tree"] = getattr(kwargs["source_tree"], "label", kwargs["source_tree"])
+    kwargs |= tree_attributes(kwargs["source_tree"], [workspace_paths, kwargs["extra_workspaces"], kwargs.get("inner_workspaces")])
     if kwargs["source_tree"] and (workspace_files != None or not (workspace_paths or kwargs.get("case_names"))):
         fail("{}: with source_tree, give workspace_path and no workspace_files.".format(name))
     if kwargs["extra_workspaces"] and not kwargs["source_tree"] and len(workspace_paths) < 2:
@@ -78,7 +79,8 @@ def declare_test(
     bazel = bazel_binary or bazel_for(name, bazel_version, bazel_binaries)
     version_name = canonical_version(bazel_version or "")
     skipping = skip_constraints(name, bazel, kwargs["skips"]) if kwargs.get("skips") else []
-    kwargs["target_compatible_with"] = _addable(kwargs.get("target_compatible_with")) + skipping + NOT_ON_WINDOWS
+    without_modules = workspace_mode_constraints(name, bazel, version_name, [kwargs.get("bazel_flags"), kwargs.get("config_flags")])
+    kwargs["target_compatible_with"] = _addable(kwargs.get("target_compatible_with")) + skipping + without_modules + NOT_ON_WINDOWS
     gate = steps_gate(name, kwargs["test_runner"], bazel, version_name, compatible_with = kwargs.get("compatible_with"), testonly = kwargs.get("testonly", True))
 
     # "" is the package itself if that is a workspace. Its subpackages are then the outer build's own.

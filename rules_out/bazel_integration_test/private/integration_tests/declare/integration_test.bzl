@@ -220,6 +220,10 @@ integration_test = rule(
             doc = "`data` again, and what `args` names. Only in an attribute of this name does `$(rootpath)` mean a binary's executable alone.",
             allow_files = True,
         ),
+        "tree_parts": attr.label_list(
+            doc = "More workspaces, if `source_tree` is only its root.",
+            providers = [SourceTreeInfo],
+        ),
         "version_name": attr.string(
             doc = "The declared version that `bazel` is.",
         ),

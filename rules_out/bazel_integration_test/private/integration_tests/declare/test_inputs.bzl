@@ -24,8 +24,12 @@ def _in_tree(ctx, tree, path):
     return workspace
 
 def _from_tree(ctx):
-    tree = ctx.attr.source_tree[SourceTreeInfo]
-    root = runfiles_path(ctx, tree.root)
+    parts = [target[SourceTreeInfo] for target in [ctx.attr.source_tree] + getattr(ctx.attr, "tree_parts", [])]
+    tree = parts[0] if len(parts) == 1 else struct(
+        files = {path: files for part in parts for path, files in part.files.items()},
+        renamed = {path: files for part in parts for path, files in part.renamed.items()},
+    )
+    root = runfiles_path(ctx, parts[0].root)
     workspaces = [_in_tree(ctx, tree, path) for path in ctx.attr.workspace_paths]
     named = workspaces + [_in_tree(ctx, tree, path) for path in ctx.attr.extra_workspaces]
     needed = {folder: None for path in named + ctx.attr.inner_workspaces + [""] for folder in relative_paths.ancestors(path) + [path] if folder in tree.files}

@@ -17,6 +17,12 @@ def _leaves_workspace(arguments):
 def _is_text(value):
     return type(value) == "string" and "\\x00" not in repr(value).replace("\\\\", "")
 
+def _dependency_calls(label, bazel_deps):
+    if type(bazel_deps) != "dict" or not all([_is_text(word) for entry in bazel_deps.items() for word in entry]):
+        fail("{}: bazel_deps is {}. Give a dict from each module's name to its version.".format(label, repr(bazel_deps)))
+    lines = ["bazel_dep(name = {}, version = {})\n".format(repr(module), repr(version)) for module, version in bazel_deps.items()]
+    return [["append_path", "MODULE.bazel", "\n" + "".join(lines)]] if lines else []
+
 def _set_up_calls(label, files, way_to_root):
     if type(files) != "dict":
         fail("{}: files is {}. Give a dict from each path to its content.".format(label, repr(files)))
@@ -60,6 +66,7 @@ def bazel_scenario_test(
         keep_repositories = [],
         bazel_flags = [],
         bazelrcs = [],
+        bazel_deps = {},
         **kwargs):
     """Runs named cases, each a list of steps in a fresh workspace, all on one child server.
 
@@ -104,6 +111,8 @@ def bazel_scenario_test(
         bazel_flags: Flags for each of the child's commands that has them, one word each. `$(rootpath)` gives an
             absolute path.
         bazelrcs: More rc files for the child. They win over its own, and lose to `bazel_flags`.
+        bazel_deps: More modules for the workspace's `MODULE.bazel`, each with its version: `{"rules_cc":
+            "0.2.14"}`.
         **kwargs: `deps`, as in an `sh_test`, and the attributes that all tests have, such as `args` and
             `flaky`.
     """
@@ -124,7 +133,7 @@ def bazel_scenario_test(
     scenario_runner(
         name = name + ".runner",
         testonly = True,
-        calls = {str(index): call for index, call in enumerate(_set_up_calls(label, files, _way_to_root(source_tree, workspace_path)))},
+        calls = {str(index): call for index, call in enumerate(_set_up_calls(label, files, _way_to_root(source_tree, workspace_path)) + _dependency_calls(label, bazel_deps))},
         cases = lines,
         conditions = step_conditions([step for steps in cases.values() for step in steps]),
         data = [check for checks in named_versions.values() for check in checks],

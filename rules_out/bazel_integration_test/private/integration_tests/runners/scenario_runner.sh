@@ -9,6 +9,7 @@ source "$bit_runtime/lib/absolute.sh"
 absolute_export
 source "$bit_runtime/lib/environment.sh"
 source "$bit_runtime/lib/capture.sh"
+source "$bit_runtime/lib/errors.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/junit.sh"
 source "$bit_runtime/lib/modules.sh"
@@ -25,7 +26,7 @@ source "$bit_runtime/steps/reproducible.sh"
 # The calls that step_calls.bzl writes into `run_steps`, beside the libraries' own functions.
 begin_step() { steps_begin; }
 pass_step() { steps_pass; }
-run_bazel() { steps_run "$BIT_BAZEL_BINARY" "$@"; }
+run_bazel() { steps_hide_progress && steps_run "$BIT_BAZEL_BINARY" "$@"; }
 run_bazel_with_streams_apart() { steps_run_apart "$BIT_BAZEL_BINARY" "$@"; }
 expect_exit_code() { steps_expect_exit_code "$@"; }
 read_path() { expect_file "$1"; }
@@ -33,6 +34,14 @@ expect_golden() { goldens_compare "$1"; }
 write_path() { edits_write "$@"; }
 append_path() { edits_append "$@"; }
 delete_path() { edits_delete "$1"; }
+
+# Exit code 4 means that all was built, and that there were no tests. Bazel calls that an error.
+run_tests_if_any() {
+  steps_hide_progress '^ERROR: No test targets were found'
+  steps_run "$BIT_BAZEL_BINARY" test "$@"
+  steps_expect_exit_code 0 4
+  if ((capture_status == 4)); then echo "There are no tests here, which is fine."; fi
+}
 
 # begin_case TITLE...
 begin_case() {

@@ -48,13 +48,17 @@ def _translate(where, kind, arguments, goldens):
         targets = _words(arguments["targets"])
         return "reproduce " + shell_words.join(targets), [["reproducible_check"] + targets]
 
-    path = arguments["path"]
+    path = arguments.get("path")
     if kind == "file":
         present = [["read_path", path]] + _content_checks("file", "", arguments, goldens)
         return "check " + path, ([["expect_absent", path]] if arguments.get("absent") else present)
     if kind == "replace":
         return "replace in " + path, [["edits_replace", path, arguments["old"], arguments["new"]]]
-    return kind + " " + path, [[kind + "_path", path] + ([] if kind == "delete" else [arguments["content"]])]
+    if kind in ("append", "write"):
+        return kind + " " + path, [[kind + "_path", path, arguments["content"]]]
+    if kind == "delete":
+        return "delete " + path, [["delete_path", path]]
+    fail("{}: step.{} has no branch in step_calls.bzl, so nothing would run. Add one.".format(where, kind))
 
 def step_calls(name, where, steps, goldens, named_versions, check_step = None):
     """Checks and translates a list of steps.

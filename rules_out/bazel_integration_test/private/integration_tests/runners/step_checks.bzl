@@ -6,14 +6,14 @@ load("//bazel_integration_test/private/integration_tests/settings:version_condit
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
 
 _PARAMETERS = {
-    "append": ["path", "content", "versions"],
     "bazel": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches", "fails", "env", "cwd", "stdout_golden", "versions", "rebuilds", "up_to_date"],
+    "run": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches", "fails", "env", "cwd", "stdout_golden", "versions"],
+    "reproducible": ["targets", "versions"],
+    "write": ["path", "content", "versions"],
+    "append": ["path", "content", "versions"],
+    "replace": ["path", "old", "new", "versions"],
     "delete": ["path", "versions"],
     "file": ["path", "golden", "contains", "lacks", "matches", "absent", "versions"],
-    "replace": ["path", "old", "new", "versions"],
-    "reproducible": ["targets", "versions"],
-    "run": ["command", "exit_code", "stdout_contains", "stdout_lacks", "stdout_matches", "stderr_contains", "stderr_lacks", "stderr_matches", "fails", "env", "cwd", "stdout_golden", "versions"],
-    "write": ["path", "content", "versions"],
 }
 
 def _is_strings(value):
@@ -78,7 +78,7 @@ def step_mistake(step):
         What is wrong and how to mend it, or None.
     """
     if not hasattr(step, "step_kind"):
-        return "{} is not a step. Use one of step.{}.".format(repr(step), ", step.".join(_PARAMETERS.keys()))
+        return "{} is not a step. Use one of step.{}.".format(repr(step), ", step.".join(sorted(_PARAMETERS)))
     known = _PARAMETERS[step.step_kind]
     for parameter, value in step.arguments.items():
         if parameter not in known:

@@ -9,6 +9,7 @@ bit_runtime=${BASH_SOURCE[0]%/*}
 source "$bit_runtime/lib/environment.sh"
 source "$bit_runtime/lib/archives.sh"
 source "$bit_runtime/lib/capture.sh"
+source "$bit_runtime/lib/errors.sh"
 source "$bit_runtime/lib/files.sh"
 source "$bit_runtime/lib/inherited.sh"
 source "$bit_runtime/lib/junit.sh"
@@ -41,6 +42,7 @@ source "$bit_runtime/run/logs.sh"
 source "$bit_runtime/run/runfiles.sh"
 source "$bit_runtime/run/runner.sh"
 source "$bit_runtime/run/suite.sh"
+source "$bit_runtime/run/summary.sh"
 source "$bit_runtime/run/warm.sh"
 source "$bit_runtime/staging/inputs.sh"
 source "$bit_runtime/staging/overrides.sh"
@@ -61,6 +63,7 @@ notes=() # What to add to the end of a suite's log.
 runner_folder='' # Where the runner starts Bazel, below its workspace.
 workspaces=() # The workspace of each case.
 skips=() # Pairs: the index of a case, and a condition that skips it.
+switches_modules_off='' # Whether its own flags ask for WORKSPACE mode.
 hint='' # What to add to the log of a failure.
 bazel='' # The child Bazel.
 bazel_has_runfiles='' # Whether that is a program with runfiles of its own.

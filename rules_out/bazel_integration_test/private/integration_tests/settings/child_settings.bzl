@@ -7,6 +7,7 @@ load("//bazel_integration_test/private/integration_tests/declare:entry_script.bz
 load("//bazel_integration_test/private/integration_tests/declare:expansions.bzl", "expansions")
 load("//bazel_integration_test/private/integration_tests/declare:test_environment.bzl", "locatable")
 load("//bazel_integration_test/private/shared:shell_words.bzl", "shell_words")
+load(":workspace_mode.bzl", "switches_modules_off")
 
 # child/settings.sh puts the folder where runners start in its place.
 _RUNFILES = "%bit_runfiles%/"
@@ -37,5 +38,6 @@ def child_settings(ctx):
             for condition in ctx.attr.skips.get(path, [])
             for word in [str(index), condition]
         ],
+        "switches_modules_off": switches_modules_off(flags),
         "version_name": version_names.key(ctx.attr.version_name),
     }

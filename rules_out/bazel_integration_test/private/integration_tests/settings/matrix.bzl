@@ -22,21 +22,24 @@ def _parse_skip(name, entry, configs, workspaces):
     if type(entry) != "dict" or not entry or any([key not in _SKIP_KEYS for key in entry]):
         fail("{}: skip has {}. Give a dict with some of {}.".format(name, repr(entry), ", ".join(_SKIP_KEYS)))
     workspace = relative_paths.normalize(entry["workspace"]) if type(entry.get("workspace")) == "string" else None
-    for key, value, known in [("config", entry.get("config"), configs), ("workspace", workspace, workspaces)]:
-        if key in entry and value not in known:
+
+    # A folder that is no workspace stands for those in it.
+    matched = [workspace] if workspace in workspaces else [path for path in workspaces if workspace != None and relative_paths.contains(workspace, path)]
+    for key, is_known, known in [("config", entry.get("config") in configs, configs), ("workspace", matched, workspaces)]:
+        if key in entry and not is_known:
             fail("{}: skip names the unknown {} {}. Known: {}.".format(name, key, repr(entry[key]), ", ".join(known) or "none"))
     condition = version_conditions.parse(entry["version"]) if "version" in entry else ALWAYS
     if not condition:
         fail("{}: skip has the version {}. Give {}.".format(name, repr(entry["version"]), version_conditions.EXPECTED))
-    return struct(config = entry.get("config"), workspace = workspace, condition = condition, written = entry.get("version"))
+    return struct(config = entry.get("config"), workspaces = matched or [None], condition = condition, written = entry.get("version"))
 
 def _conditions(skips, config, version):
     """Returns, by workspace, the conditions that hold or may hold. None stands for every workspace."""
     conditions = {}
     for skip in skips:
         holds = skip.condition == ALWAYS or version_conditions.decide(skip.condition, version)
-        if skip.config in (None, config) and holds != False:
-            conditions.setdefault(skip.workspace, []).append(ALWAYS if holds else skip.condition)
+        for workspace in skip.workspaces if skip.config in (None, config) and holds != False else []:
+            conditions.setdefault(workspace, []).append(ALWAYS if holds else skip.condition)
     return conditions
 
 def matrix_cells(name, versions, configs, skip, workspaces):

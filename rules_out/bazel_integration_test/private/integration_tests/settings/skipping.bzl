@@ -4,7 +4,8 @@
 
 load(":skip_check.bzl", "skip_check")
 load(":steps_check.bzl", "steps_check")
-load(":version_conditions.bzl", "ALWAYS")
+load(":version_conditions.bzl", "ALWAYS", "version_conditions")
+load(":workspace_mode.bzl", "switches_modules_off")
 
 _SKIPPED = [Label(":skipped")]
 
@@ -31,13 +32,14 @@ def steps_gate(name, runner, bazel, version_name, **kwargs):
     native.filegroup(name = name + ".has_steps", target_compatible_with = [name + ".steps_check"], **helper)
     return ":" + name + ".has_steps"
 
-def skip_constraints(name, bazel, skips):
+def skip_constraints(name, bazel, skips, skipped = _SKIPPED):
     """Declares what it takes to decide.
 
     Args:
         name: The test's name.
         bazel: Its Bazel.
         skips: For each of its workspaces, the conditions that skip it.
+        skipped: The constraints that make it so.
 
     Returns:
         What to add to the test's `target_compatible_with`.
@@ -45,10 +47,27 @@ def skip_constraints(name, bazel, skips):
     if not all(skips.values()):
         return []
     if all([ALWAYS in conditions for conditions in skips.values()]):
-        return _SKIPPED
+        return skipped
 
     # A version file or a floating version is resolved when its binary is fetched.
     helper = {"tags": ["manual"], "testonly": True, "visibility": ["//visibility:private"]}
     skip_check(name = name + ".skip", bazel = bazel, skips = skips, **helper)
     native.config_setting(name = name + ".is_skipped", flag_values = {name + ".skip": "skipped"}, **helper)
-    return select({name + ".is_skipped": _SKIPPED, "//conditions:default": []})
+    return select({name + ".is_skipped": skipped, "//conditions:default": []})
+
+def workspace_mode_constraints(name, bazel, version_name, flag_lists):
+    """Skips a test whose flags switch modules off on a Bazel that ignores them. Behind a `select`, the test finds out as it runs.
+
+    Args:
+        name: The test's name.
+        bazel: Its Bazel.
+        version_name: The declared version that this is, or "".
+        flag_lists: Its `bazel_flags`, and those of its config.
+
+    Returns:
+        What to add to the test's `target_compatible_with`.
+    """
+    holds = version_conditions.decide(">=9", version_name)
+    if holds == False or "select" in [type(flags) for flags in flag_lists] or not switches_modules_off([flag for flags in flag_lists for flag in flags or []]):
+        return []
+    return skip_constraints(name + ".modules", bazel, {"": [ALWAYS if holds else ">=9"]}, [Label(":bazel_9_has_no_workspace_mode")])

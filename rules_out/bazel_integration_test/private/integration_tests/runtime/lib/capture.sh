@@ -2,9 +2,12 @@
 
 # Streams a program's output and keeps a copy.
 # Needs: environment.
-# Offers: capture_run, capture_start, capture_status, capture_finish.
+# Offers: capture_run, capture_start, capture_status, capture_finish, capture_hidden.
 
 capture_status=0
+
+# An extended regular expression for the lines that the next capture keeps and does not show.
+capture_hidden=''
 
 # For each tee that is running, its process id and its file.
 _capture_tees=()
@@ -17,7 +20,9 @@ capture_start() {
   mkfifo "$1.pipe" "${@:2}"
   (
     trap '' TERM HUP
-    exec tee "$1"
+    [[ $capture_hidden ]] || exec tee "$1"
+    # BusyBox's grep lacks that option.
+    tee "$1" | { LC_ALL=C grep -a -v -E --line-buffered -e "$capture_hidden" 2>/dev/null || (($? == 1)) || cat; }
   ) <"$1.pipe" &
   _capture_tees+=($! "$1")
 }
@@ -57,4 +62,5 @@ capture_run() {
     (environment_exec "$@") >"$out.pipe" 2>&1 || capture_status=$?
   fi
   capture_finish
+  capture_hidden=''
 }

@@ -12,6 +12,8 @@ versions_have() {
     compiler_directives) versions_hold '>=6' ;;
     lenient_common_lines) versions_hold '>=6.3' ;;
     modules) versions_hold '>=7' ;;
+    workspace_by_default) versions_hold '<8' ;;
+    workspace_mode) versions_hold '<9' ;;
     # --incompatible_use_plus_in_repo_names raises the lockfile's format by one.
     second_format) versions_hold '=7' ;;
     watched_reads | salted_disk_cache) versions_hold '>=7.1' ;;

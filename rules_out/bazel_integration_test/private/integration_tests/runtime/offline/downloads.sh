@@ -130,7 +130,7 @@ downloads_review() {
     fi
     if grep -a -F -q -e "Error downloading [${urls%% *}]" -e "Error downloading [${urls%% *}, " "$2"; then continue; fi
     if [[ -L $_downloads_entries/$checksum ]] && fetches_has_id "$checksum" "$urls"; then continue; fi
-    downloads_doubt="The child may have got ${urls%% *} from a cache, though that URL was never seen to have its checksum."
+    downloads_doubt="A cache had a file with the checksum that the child gave for ${urls%% *}, but from another URL. A wrong URL would go unnoticed, so the child has to download it."
     downloads_suspects+=("$repository")
     doubted+="$checksum "
   done <"$requests"

@@ -26,21 +26,21 @@ registry_review() {
   local url
   registry_doubt=''
   if [[ -e $state/logs/registry_used ]]; then
-    printf '\nThe child has no MODULE.bazel.lock that fits this Bazel, so it resolved its modules from the offline registry,\n'
-    printf 'and this run does not show that its --registry or its lockfile is right.\n'
+    printf '\nThe child has no complete MODULE.bazel.lock for this Bazel, so it resolved its modules from the offline registry:\n'
+    printf 'a folder with the files that the lockfiles in its cache name. Its own --registry and lockfile were not tested.\n'
   fi
   [[ $registry_use == unless_locked ]] || return 0
   if [[ -e $state/logs/registry_used ]]; then
     # A lockfile pins a source.json only for the versions that were selected.
     grep -a -q -E 'bit-registry.*source\.json|source\.json.*bit-registry' "$1" || return 0
-    registry_doubt='The offline registry lacks the source of a module version that the child selected.'
+    registry_doubt='The child selected a module version that no listed lockfile has, so it has to ask its own registries.'
     registry_use=''
     return 0
   fi
   url=$(LC_ALL=C sed -n -E 's/.*Error accessing registry ([^ ]*[^ :\/])\/?:.*/\1/p' "$1" | sed -n 1p)
   # A registry that no listed lockfile knows is a mistake, and must fail.
   if [[ $url ]] && grep -a -v '^registry - ' "$manifest_folder/facts" | grep -a -F -e " $url/modules/" >/dev/null; then
-    registry_doubt="The child's lockfile does not pin all that it needs from $url."
+    registry_doubt="The child could not reach $url for a file that its lockfile does not list, so it has to use the offline registry."
     registry_use=always
   fi
 }

@@ -3,9 +3,12 @@
 # Runs the runner in one workspace, and judges the result.
 # Needs: nearly every other library, each for one step.
 # Offers: cases_begin_reuse, cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
-#   cases_skipped, cases_advise_cold, cases_was_helped.
+#   cases_skipped, cases_skip_reason, cases_cause, cases_advise_cold, cases_was_helped.
 
-cases_status=0 cases_skipped=''
+cases_status=0 cases_skipped='' cases_skip_reason=''
+
+# Why the last case failed, where we know better than the runner's output.
+cases_cause=''
 
 # Whether the last case got a server or a cache that something else had used.
 cases_was_helped=''
@@ -44,9 +47,12 @@ cases_set_environment() {
   export GIT_CEILING_DIRECTORIES=$state${GIT_CEILING_DIRECTORIES:+:$GIT_CEILING_DIRECTORIES}
 }
 
-# cases_are_skipped INDEX
+# cases_are_skipped INDEX: sets `cases_skip_reason`.
 cases_are_skipped() {
   local at
+  cases_skip_reason="the test's flags switch modules off, and Bazel $BIT_CHILD_VERSION has no WORKSPACE mode"
+  if [[ $switches_modules_off ]] && ! versions_have workspace_mode; then return 0; fi
+  cases_skip_reason="skip matches Bazel $BIT_CHILD_VERSION"
   for ((at = 0; at < ${#skips[@]}; at += 2)); do
     [[ ${skips[at]} == "$1" ]] || continue
     versions_can_decide "${skips[at + 1]}" || die "skip needs the version, and ${bazel##*/} does not answer --version as Bazel does."
@@ -57,7 +63,7 @@ cases_are_skipped() {
 
 # Bazel has no verdict for a test that finds out so late, so the log, the XML and a warning say it.
 cases_report_skip() {
-  local message="skip matches Bazel $BIT_CHILD_VERSION, so nothing ran."
+  local message="$cases_skip_reason, so nothing ran."
   cases_skipped=yes
   echo "SKIPPED: $message" | tee -a ${TEST_WARNINGS_OUTPUT_FILE:+"$TEST_WARNINGS_OUTPUT_FILE"}
   junit_case "$label" 0 skipped "$message"
@@ -75,17 +81,16 @@ cases_run() {
   _cases_attempt "$@"
   # What a cache or the offline registry did to a run shows only afterwards. Each attempt has less help than the last.
   while [[ $downloads_doubt || $registry_doubt ]]; do
-    printf '\n%s\nThe run above does not count. Here it is again, without that guess.\n\n' "${downloads_doubt:-$registry_doubt}"
+    printf '\n%s\nThe run above does not count, so it is repeated.\n\n' "${downloads_doubt:-$registry_doubt}"
     reuse_forget - "${downloads_suspects[@]}"
     files_remove ${XML_OUTPUT_FILE:+"$XML_OUTPUT_FILE"} ${TEST_UNDECLARED_OUTPUTS_DIR:+"$TEST_UNDECLARED_OUTPUTS_DIR"/*}
     downloads_drop_unchecked
     _cases_attempt "$@"
   done
 
-  cases_status=$runner_status
+  cases_status=$runner_status cases_cause=''
   if [[ $cases_status == 0 && -e $TEST_PREMATURE_EXIT_FILE && ($is_suite || $is_warm) ]]; then
-    cases_status=1
-    printf '\nThe runner exited with 0 before its tests had finished: it left TEST_PREMATURE_EXIT_FILE behind.\n'
+    cases_status=1 cases_cause='The runner exited with 0 before its tests had finished: it left TEST_PREMATURE_EXIT_FILE behind.'
   fi
   if ((cases_status == 0)) && ! overrides_were_used; then _cases_fail_overrides; fi
   logs_save "$cases_status" || true
@@ -151,14 +156,24 @@ _cases_reset() {
 
 # The runner's own report says that all went well.
 _cases_fail_overrides() {
-  cases_status=1
+  cases_status=1 cases_cause='The child never used an override.'
   if [[ $is_suite ]]; then return 0; fi
   junit_case overrides 0 failed "the child never used an override" "$state/logs/runner"
   junit_write "$XML_OUTPUT_FILE" "$label"
 }
 
+_cases_lacks_module_file() {
+  local folder=$runfiles_dir/$_cases_workspace
+  [[ $_cases_workspace && ! -e $folder/MODULE.bazel && (-f $folder/WORKSPACE || -f $folder/WORKSPACE.bazel) ]] || return 1
+  ! versions_have workspace_by_default && grep -a -q -E 'unknown repo|No repository visible' "$state/logs/runner"
+}
+
 _cases_explain_failure() {
   local filter=''
+  if _cases_lacks_module_file; then
+    cases_cause="The workspace has a WORKSPACE file and no MODULE.bazel, and Bazel $BIT_CHILD_VERSION does not read WORKSPACE. Add a MODULE.bazel, or give the test bazel_flags = [\"--noenable_bzlmod\", \"--enable_workspace\"], which Bazel 8 follows and which skips the test on 9."
+  fi
+  if [[ $cases_cause ]]; then printf '\n%s\n' "$cases_cause"; fi
   if [[ $record_command ]]; then
     recorded_note_misses "$state/logs/events" "$state/logs/errors"
   elif [[ $explains_downloads ]]; then

@@ -32,6 +32,7 @@ commands_run() {
 }
 
 commands_bazel() {
+  steps_hide_progress
   commands_run "$1" "$BIT_BAZEL_BINARY" "${@:2}"
 }
 
