@@ -42,6 +42,7 @@ function describe(path: string, origin: "bazelisk" | "conda" | "debian" | "given
     extractsItself: readFileSync(path).subarray(0, 2).toString() !== "#!",
     hasModules: isFrom(7),
     hasWorkspace: !isFrom(9),
+    readsWorkspaceByDefault: !isFrom(8),
     hasContentsCache: isFrom(8, 3),
     usesContentsCache: isFrom(9),
     hasCompatibilityLevels: !isFrom(9, 1),

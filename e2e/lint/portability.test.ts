@@ -23,6 +23,7 @@ it.each([
   "mv -T a b",
   "date +%s%N",
   "head -n -1",
+  "  done < <(grep a file)",
   "[[ ! $archive -nt $record ]]",
   'test "$a" -ot "$b"',
   'printf -v path %b "$text"',

@@ -24,23 +24,25 @@ describe("inputs_choose", () => {
 });
 
 it.each([
-  ["bazel 2.1.0", "2 cleans logs 0-0"],
-  ["bazel 7.0.2", "7 logs 0-0"],
-  ["bazel 7.1.2", "7 logs salts 0-0"],
-  ["Welcome\nbazel 7.4.1", "7 cleans logs salts 11-11"],
-  ["bazel 7.7.1", "7 cleans logs salts 13-13"],
-  ["bazel 8.2.1", "8 cleans logs salts 14-24"],
-  ["bazel 8.3.0rc1", "8 cleans logs salts contents 14-24"],
-  ["bazel 8.7.0- (@non-git)", "8 cleans logs salts contents 24-24"],
-  ["bazel 9.1.0-homebrew", "9 cleans logs salts contents 26-26"],
-  ["bazel 9.0.0-pre.20250620.1", "9 26-26"],
-  ["bazel 10.0.0", "10 28-9999"],
-  ["bazel no_version", "99 28-9999"],
-  ["not bazel 7.7.1", "0-0"],
-])("release_classify takes %j for %s", async (answer, expected) => {
-  const code = `release_classify "$1"; echo $release_major \${release_cleans:+cleans} \${release_logs_fetches:+logs} \\
-    \${release_salts_actions:+salts} \${release_has_contents_cache:+contents} $release_lockfile_formats-\${release_lockfile_formats[1]}`;
-  expect(await inBash(["child/release"], code, [answer])).toBe(`${expected}\n`);
+  ["bazel 2.1.0", "", "2 cleans logs"],
+  ["bazel 7.0.2", "", "7 logs"],
+  ["bazel 7.0.2", "- jobs experimental_remote_scrubbing_config", "7"],
+  ["bazel 7.1.2", "", "7 logs salts"],
+  ["Welcome\nbazel 7.4.1", "", "7 cleans logs salts"],
+  ["bazel 8.2.1", "", "8 cleans logs salts"],
+  ["bazel 8.3.0rc1", "", "8 cleans logs salts contents"],
+  ["bazel 8.7.0- (@non-git)", "", "8 cleans logs salts contents"],
+  ["bazel 8.8.0", "28 jobs repo_contents_cache", "8 cleans contents 28"],
+  ["bazel 9.1.0-homebrew", "", "9 cleans logs salts contents"],
+  ["bazel 9.0.0-pre.20250620.1", "", "9"],
+  ["bazel 10.0.0", "", "10"],
+  ["bazel 10.0.0", "31 experimental_remote_scrubbing_config jobs", "10 salts 31"],
+  ["bazel no_version", "", "99"],
+  ["not bazel 7.7.1", "", ""],
+])("release_classify takes %j with the answer %j for %s", async (version, answer, expected) => {
+  const code = `release_classify "$1"; _release_take "$2"; echo $release_major \${release_cleans:+cleans} \${release_logs_fetches:+logs} \\
+    \${release_salts_actions:+salts} \${release_has_contents_cache:+contents} $release_lockfile_format`;
+  expect(await inBash(["lib/versions", "child/release"], code, [version, answer])).toBe(`${expected}\n`);
 });
 
 it("fetches_list reads each kind of event, and skips long ones", async () => {

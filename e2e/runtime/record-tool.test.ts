@@ -199,3 +199,27 @@ it("starts no Bazel for --help", async () => {
   expect((await succeeds(record(["--help"]).result)).stdout).toContain("bazel run @archives//:record");
   expect(existsSync(at("calls"))).toBe(false);
 });
+
+it("with --strict fails, and leaves the file as it was, if anything cannot be served offline", async () => {
+  const errors = await fails(record(["--strict", "//:t"], { report: [...REPORT, "git @@r"] }).result);
+  expect(errors).toMatch(/@@r: it comes from git[\s\S]*--strict.* d.json is as it was/);
+  const env = { UNAVAILABLE: `sha256/${B} https://h/b https://mirror/b` };
+  expect(await fails(record(["--strict", "//:t"], { report: REPORT, env }).result)).toContain("could not download");
+  expect(read("workspace/d.json")).toBe(BEFORE);
+  await succeeds(record(["--strict", "//:t"], { report: REPORT }).result);
+  expect(read("workspace/d.json")).toContain("https://h/b");
+});
+
+it("keeps the entries of both of two runs with --add at once", async () => {
+  // This Bazel turns the file into facts when it is queried, as fetching the repository does.
+  const bazel = `#!/usr/bin/env bash
+    case " $* " in
+      *" query "*) sed -n 's|.*"urls": ."\\(.*\\)"., "sha256": "\\(.*\\)".*|download sha256/\\2 \\1|p' d.json >../facts ;;
+      *" test "*) sleep 0.5; [[ $* =~ BIT_RECORD_IN=([^ ]*).*//:(.*) ]] && echo "download @@r sha256/${A} https://h/\${BASH_REMATCH[2]}" >"\${BASH_REMATCH[1]}/report" ;;
+    esac`;
+  const first = record(["--add", "//:one"], { files: { "bin/bazel": bazel } });
+  const env = { BUILD_WORKSPACE_DIRECTORY: at("workspace"), BAZEL_REAL: "", PATH: `${at("bin")}:${process.env.PATH}` };
+  const second = start(at("base/execroot/record"), ["--add", "//:two"], { env });
+  await Promise.all([succeeds(first.result), succeeds(second.result)]);
+  expect(read("workspace/d.json")).toMatch(/h\/one[\s\S]*h\/two/);
+});

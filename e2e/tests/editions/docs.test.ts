@@ -114,3 +114,35 @@ it("runs the guide's examples", async () => {
   expect(junitCases(outcome(tests[0]).xml)).toEqual(["rejects_nobody: passed", "rebuilds_only_what_changed: passed"]);
   expect(outcome.result.output).toMatch(new RegExp(`${skipped} +SKIPPED`));
 });
+
+it("picks exactly the tests that have a changed file as an input, with the guide's query", async () => {
+  const query = codeBlocks(guide, "sh").find((block) => block.includes("rdeps"));
+  const picked = async (...paths) => {
+    const { stdout } = await inShell(`git() { printf '%s\\n' ${paths.map(shell).join(" ")}; }\n${query}`);
+    return (
+      stdout
+        .match(/(?<=^\/\/integration:).*/gm)
+        ?.filter((name) => !/^matrix|8_7_0$/.test(name))
+        .sort() ?? []
+    );
+  };
+  const [nested, presubmit] = ["examples_nested_two_names_bazel_9_0_0", "presubmit_bazel_9_0_0"];
+  const ofSimple = ["examples_simple_bazel_9_0_0", presubmit, "simple_test"];
+  expect(await picked("examples/simple/BUILD.bazel")).toEqual(ofSimple);
+  expect(await picked("examples/nested/two_names/MODULE.bazel", "no such file")).toEqual([nested, presubmit]);
+  expect(await picked("defs.bzl")).toEqual([nested, "greeting_test", ...ofSimple].sort());
+});
+
+it("writes the MODULE.bazel that the guide shows for a scenario", async () => {
+  const expected = codeBlocks(guide, "python").find((block) => block.includes('path = ".."'));
+  workspace.write({ "integration/module.golden": expected }).append(
+    "integration/BUILD.bazel",
+    `[bazel_scenario_test(name = name, bazel_version = "9.0.0", bazel_deps = deps, source_tree = source_tree,
+        files = {"BUILD": "load('@rules_shell//shell:sh_test.bzl', 'sh_test')"},
+        cases = {"loads": [step.bazel("query //:all"), step.file("MODULE.bazel", golden = ":module.golden")]},
+    ) for name, deps in {"with_deps": {"rules_shell": "0.4.0"}, "without_deps": {}}.items()]\n`,
+  );
+  const outcome = await workspace.test(fromMirror, "//integration:with_deps", "//integration:without_deps");
+  passed(outcome("//integration:with_deps"));
+  expect(failed(outcome("//integration:without_deps"))).toMatch(/error: .*rules_shell/);
+});

@@ -1,9 +1,9 @@
-import { beforeAll, expect, it } from "vitest";
+import { beforeAll, describe, expect, it } from "vitest";
 import { caseLog, failed, junitCases, mistakesIn, passed } from "../../harness/expectations.js";
 import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
-import { succeeds } from "../../harness/process.js";
+import { fails, succeeds } from "../../harness/process.js";
 import { standInFor } from "../../harness/stand-ins.js";
-import { toolbox } from "../../harness/worker-toolbox.js";
+import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -25,8 +25,17 @@ beforeAll(async () => {
         "BUILD.bazel": build(
           examples(
             "examples",
-            'bazel_versions = ["seven", "nine"], runners = {"examples/odd": "odd.sh"}, skip = [{"workspace": "examples/group/deep", "version": ">=8"}]',
+            'bazel_versions = ["seven", "nine"], runners = {"examples/odd": "odd.sh"}, skip = [{"workspace": "examples/group", "version": ">=8"}]',
           ) +
+            examples(
+              "modes",
+              'bazel_versions = ["seven", "nine"], under = "examples/group", configs = {"ws": ["--noenable_bzlmod", "--enable_workspace"], "back": ["--enable_bzlmod=0", "--enable_bzlmod"]}',
+            ) +
+            examples(
+              "selected",
+              'bazel_versions = ["nine"], under = "examples/group", bazel_flags = select({"//conditions:default": ["--enable_bzlmod=false"]})',
+            ) +
+            examples("many", 'bazel_versions = ["quick"], under = "many", suite = True') +
             examples(
               "real",
               'bazel_versions = ["new"], under = "real", suite = True, runners = {"real/odd": "odd.sh"}, configs = {"loud": ["--define=suffix=!"]}, skip = [{"workspace": "real/skipped"}]',
@@ -56,6 +65,13 @@ beforeAll(async () => {
         ...child("project/real/test_fails", 'script_test(name = "t", code = "false")'),
         ...child("project/real/unbuildable", 'genrule(name = "g", outs = ["o"], cmd = "false")'),
         ...child("project/real/skipped", "fail()"),
+        "project/real/legacy/WORKSPACE": 'local_repository(name = "lib", path = ".")',
+        "project/real/legacy/BUILD": 'alias(name = "a", actual = "@lib//:BUILD")',
+        ...Object.fromEntries(
+          Array.from({ length: 30 }, (_, index) =>
+            ["broken", "MODULE.bazel"].map((name) => [`project/many/e${index}/${name}`, ""]),
+          ).flat(),
+        ),
         ...Object.fromEntries(
           Object.entries(MISTAKES).map(([name, [attrs]]) => [
             `${name}/BUILD.bazel`,
@@ -66,7 +82,7 @@ beforeAll(async () => {
       'bazel_binaries.local(name = "seven", path = "seven")\nbazel_binaries.local(name = "nine", path = "nine")\n',
     ),
   );
-  outcome = await workspace.test("//:examples", "//:real");
+  outcome = await workspace.test("//:examples", "//:real", "//:modes", "//:selected", "//:many");
 });
 
 it("declares a test for each outermost workspace and version", async () => {
@@ -93,6 +109,7 @@ it("skips an example on the versions that skip names", () => {
 it("passes an example without tests if it builds, and fails one whose build or test fails", () => {
   const suite = outcome("real_loud_bazel_new");
   expect(junitCases(suite.xml), suite.log).toEqual([
+    `real/legacy: ${bazel.readsWorkspaceByDefault ? "passed" : "failed"}`,
     "real/skipped: skipped",
     "real/test_fails: failed",
     "real/tested: passed",
@@ -100,6 +117,47 @@ it("passes an example without tests if it builds, and fails one whose build or t
     "real/untested: passed",
   ]);
   expect(caseLog(suite, "real/tested")).toContain("Executed 1 out of 1 test");
+});
+
+describe("a suite's log", () => {
+  const ending = (name) => outcome(name).log.slice(outcome(name).log.lastIndexOf("\nOf "));
+
+  it("ends with the counts, and each failed case's step, error and command", () => {
+    const end = ending("real_loud_bazel_new");
+    expect(end).toMatch(/^\nOf 6 workspaces: \d passed, \d failed, 1 skipped\.\n/);
+    expect(end).toMatch(
+      /FAILED: real\/unbuildable\n {2}step 1 of 2: bazel build \/\/...\n.*\n {2}error: BUILD.bazel:2:8: Executing genrule \/\/:g failed.*\n.*bazel test \/\/:real_loud_bazel_new --test_filter=real\/unbuildable\n/,
+    );
+    expect(end).toMatch(/FAILED: real\/test_fails\n {2}step 2 of 2: .*\n.*\n {2}error: FAIL: \/\/:t /);
+    expect(outcome("real_loud_bazel_new").xml).toMatch(/<failure message="[^"]*BUILD.bazel:2:8: Executing genrule/);
+  });
+
+  it("keeps that to a screen", () => {
+    const end = ending("many_bazel_quick");
+    expect(end).toMatch(/0 passed, 30 failed\.[\s\S]*FAILED too, .*\(26\)/);
+    expect(end.split("\n").length).toBeLessThan(32);
+  });
+
+  it("has no error and no progress in a case that passes", () => {
+    const log = caseLog(outcome("real_loud_bazel_new"), "real/untested");
+    expect(log).toContain("There are no tests here");
+    expect(log).not.toMatch(/ERROR|^(Loading|Analyzing|Computing main)/m);
+  });
+
+  it.runIf(!bazel.readsWorkspaceByDefault)("says why an example that has only a WORKSPACE fails", () => {
+    expect(ending("real_loud_bazel_new")).toMatch(
+      /FAILED: real\/legacy\n(.*\n){3}.*no MODULE.bazel.*Add a MODULE.bazel/,
+    );
+  });
+});
+
+it("skips a test whose flags switch modules off on Bazel 9, and says why", async () => {
+  for (const name of ["ws_bazel_seven", "back_bazel_nine"]) passed(outcome(`modes_deep_${name}`));
+  expect(outcome.result.output).toMatch(/modes_deep_ws_bazel_nine +SKIPPED/);
+  expect(await fails(workspace.bazel("test", "//:modes_deep_ws_bazel_nine"))).toContain(
+    "bazel_9_has_no_workspace_mode",
+  );
+  expect(passed(outcome("selected_deep_bazel_nine"))).toMatch(/^SKIPPED: .*Bazel 9.0.0 has no WORKSPACE mode/m);
 });
 
 it("tests a new example with no other edit, and reruns only the one that was edited", async () => {

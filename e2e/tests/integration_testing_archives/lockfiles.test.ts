@@ -140,7 +140,7 @@ check("linked", bazel_version = "new", cache = "@archives", isolate = False, sou
           sed 's/"lockFileVersion": [0-9]*/"lockFileVersion": 99/' MODULE.bazel.lock >old && cat old >MODULE.bazel.lock
           bazel query @lib//:f --allow_yanked_versions=all
           entry=$(bazel info repository_cache)/content_addressable/sha256/${DATA}/file
-          [[ -f $entry && $(readlink "$entry") == "$BIT_STAGING_DIR"/* ]]
+          [[ -f $entry && ! -L $entry ]]
         `),
         "first.lock": JSON.stringify({
           registryFileHashes: { [`${server.url}/first/modules/other/1.0/MODULE.bazel`]: sha256("") },
@@ -157,8 +157,7 @@ check("linked", bazel_version = "new", cache = "@archives", isolate = False, sou
       `integration_testing_archives(name = "archives", content = {"${server.url}/data-1.0.tar.gz": "${DATA}", "file://${onDisk}": "${DATA}"}, exclude_modules = ["excluded"], lockfiles = ["//:project/yanked/MODULE.bazel.lock", "//:first.lock"])\n`,
     ),
   );
-  // A server that is out of reach is retried for some seconds.
-  outcome = await workspace.test("--test_env=BIT_BAZEL_FLAGS=--http_connector_attempts=1", "//:all");
+  outcome = await workspace.test("//:all");
 });
 
 function logOf(suite, name, verdict) {

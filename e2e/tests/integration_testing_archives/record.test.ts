@@ -18,6 +18,7 @@ import {
 } from "../../harness/fixtures.js";
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive } from "../../harness/real-ruleset.js";
+import { posingAs, standInFor } from "../../harness/stand-ins.js";
 import { serveRegistry } from "../../harness/web-registry.js";
 import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -193,6 +194,28 @@ beforeAll(async () => {
           test_suite(name = "just_scenario", tags = ["manual"], tests = [":scenario"])
           sh_test(name = "no_integration_test", srcs = ["fails.sh"])
         `),
+        "later/BUILD.bazel": buildFile(`
+          [bazel_scenario_test(
+              name = name,
+              cases = {"builds": [step.bazel("query @scenario//:f")]},
+              files = {"MODULE.bazel": ${starlark(USE_HTTP + archive("scenario", "/scenario.tar.gz"))}, ".bazelrc": ${starlark(server.bazelrc)}},
+              ${OFFLINE},
+              **child
+          ) for name, child in {"declared": {"bazel_version": "later"}, "own": {"bazel_binary": "bazel"}}.items()]
+          bazel_integration_test(name = "killed", bazel_binary = "stalls", test_runner = "killed.sh", ${OFFLINE})
+        `),
+        "later/bazel": posingAs(toolbox.bazel, "8.8.0"),
+        "later/stalls": `${standInFor(toolbox.bazel.version)}case "$*" in *" query "*) echo $$ >client; exec sleep 60 ;; esac\n`,
+        "later/killed.sh": script(`
+          cd "$BIT_WORKSPACE_DIR"
+          touch MODULE.bazel
+          bazel query //... &
+          until [[ -s client ]]; do sleep 0.1; done
+          grep -c registry.invalid MODULE.bazel.lock
+          kill -KILL $!
+          for _ in {1..50}; do if kill -0 "$(<client)" || [[ -e MODULE.bazel.lock ]]; then sleep 0.1; else exit 0; fi; done
+          false
+        `),
         "offline/fails.sh": "#!/bin/sh\nexit 1\n",
         "offline/runner.sh": script(`
           cd "$BIT_WORKSPACE_DIR"
@@ -209,6 +232,7 @@ beforeAll(async () => {
       },
       useRepoRule("integration_testing_archives"),
       `integration_testing_archives(name = "archives", recorded = "//offline:downloads.json")\n`,
+      'bazel_binaries.local(name = "later", path = "later/bazel")\n',
     ),
   );
   ({ output } = await succeeds(record("//offline/...", ONLY_RIGHT)));
@@ -369,12 +393,14 @@ describe("recording again", () => {
 
 describe("with the server stopped", () => {
   const OTHERS = ["examples_bazel_new", "release", "scenario", "on_old"].map((name) => `//offline:${name}`);
+  // A version that was not recorded, and of whose lockfile no table could know.
+  OTHERS.push("//later:declared", "//later:own");
   let outcome;
   beforeAll(async () => {
     await server.close();
-    // A dead server is retried for some seconds.
-    const flags = ["--test_env=LEAVE_OUT=unservable", "--test_env=BIT_BAZEL_FLAGS=--http_connector_attempts=1"];
-    outcome = await workspace.test(...flags, "//offline:suite", ...OTHERS);
+    // Bazel's retries alone would take each of four cases 80 s.
+    const flags = ["--test_env=LEAVE_OUT=unservable", "--test_timeout=240"];
+    outcome = await workspace.test(...flags, "//offline:suite", "//later:killed", ...OTHERS);
   });
   const logOf = (name, verdict) => {
     const log = caseLog(outcome("//offline:suite"), name);
@@ -399,6 +425,10 @@ describe("with the server stopped", () => {
     ["wrong_registry", url("/typo")],
   ])("%s fails as it would online", (name, message) => {
     expect(logOf(`cases/${name}`, "failed")).toContain(message);
+  });
+
+  it("a launcher that is killed takes its client and its pins with it", () => {
+    passed(outcome("//later:killed"));
   });
 
   it("ends the log with the command that records what was missed", () => {

@@ -91,7 +91,7 @@ it("shares downloads from the first reset on, and still fails a wrong URL that h
 });
 
 it("gives a test that never resets no cache and no log", () => {
-  expect(passed(outcome("never"))).toMatch(/^got: .* build( --repo_contents_cache=)?$/m);
+  expect(passed(outcome("never"))).toMatch(/^got: .* build$/m);
 });
 
 it("refuses two names, and a workspace that is the test's runfiles", () => {
@@ -118,6 +118,6 @@ it("takes a case for skipped only if all of the runner's XML is", () => {
 
 it("reports at a timeout after much output, once the runner has ended", async () => {
   const chatty = (await workspace.test("--test_timeout=8", "//:chatty"))("chatty");
-  expect(logOf(chatty, "TIMEOUT")).toMatch(/ended politely[\s\S]*0 of 2 workspaces passed/);
+  expect(logOf(chatty, "TIMEOUT")).toMatch(/ended politely[\s\S]*Of 2 workspaces: 0 passed, 1 failed, 1 skipped/);
   expect(junitCases(chatty.xml)).toEqual(["child: failed", "other: skipped"]);
 });

@@ -194,7 +194,7 @@ describe("bazel_integration_suite", () => {
       "examples/d d: passed",
     ]);
     expect(log).toMatch(
-      /--test_filter=examples\/broken\n[\s\S]*3 of 4 workspaces passed.\nFAILED: examples\/broken\n.*\n {2}bazel test \/\/:suite --test_env=BIT_COLD=1 --test_filter=examples\/broken\n$/,
+      /--test_filter=examples\/broken\n[\s\S]*Of 4 workspaces: 3 passed, 1 failed.\n\nFAILED: examples\/broken\n[\s\S]*\n {2}bazel test \/\/:suite --test_env=BIT_COLD=1 --test_filter=examples\/broken\n$/,
     );
     expect(log).not.toContain("(cached)");
     expect(workspace.read("bazel-testlogs/suite/test.outputs/cases/examples/broken/testlogs/bad/test.log")).toContain(
@@ -241,7 +241,7 @@ describe("bazel_integration_suite", () => {
   it("reports the cases that a timeout kept it from", async () => {
     const { xml, log } = (await workspace.test("--test_timeout=12", "//:hanging"))("hanging");
     expect(junitCases(xml).map((found) => found.split(": ")[1])).toEqual(["passed", "failed", "skipped", "skipped"]);
-    expect(log).toContain("1 of 4 workspaces passed");
+    expect(log).toContain("Of 4 workspaces: 1 passed");
   });
 
   it("uses one server", () => {

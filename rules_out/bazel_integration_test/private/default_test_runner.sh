@@ -374,10 +374,10 @@ steps_fail() {
   exit $((capture_status == 0 ? 1 : capture_status))
 }
 
-# steps_hide_progress [PATTERN]: for the next command, which is Bazel. An action that has run for ten seconds still shows.
+# For the next command, which is Bazel. An action that has run for ten seconds still shows.
 steps_hide_progress() {
   capture_hidden='^(Computing main repo mapping: .*|(Loading|Analyzing): .*| +currently loading: .*| (no actions running|checking cached actions)| *)$'
-  capture_hidden+='|^\[[0-9,]+ / [0-9,]+\]([^;]*|.*; [0-9]s.*)$'${1:+|$1}
+  capture_hidden+='|^\[[0-9,]+ / [0-9,]+\]([^;]*|.*; [0-9]s.*)$'
 }
 
 steps_run_apart() {

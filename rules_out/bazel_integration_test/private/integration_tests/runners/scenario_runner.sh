@@ -37,7 +37,8 @@ delete_path() { edits_delete "$1"; }
 
 # Exit code 4 means that all was built, and that there were no tests. Bazel calls that an error.
 run_tests_if_any() {
-  steps_hide_progress '^ERROR: No test targets were found'
+  steps_hide_progress
+  capture_hidden+='|^ERROR: No test targets were found'
   steps_run "$BIT_BAZEL_BINARY" test "$@"
   steps_expect_exit_code 0 4
   if ((capture_status == 4)); then echo "There are no tests here, which is fine."; fi

@@ -9,7 +9,7 @@ _classes_archive=''
 # The JVM takes an archive only for the very jar that it was made from.
 classes_offer() {
   [[ $tune && $tuning_jar && $BIT_SHARED_CACHE && $work_folder && $work_folder != "$state"/* && ! $is_warm ]] || return 0
-  [[ ${tuning_jvm_options[*]} != *SharedArchiveFile* ]] && versions_have modules && versions_have tunable_jvm || return 0
+  if [[ ${tuning_jvm_options[*]} == *SharedArchiveFile* ]] || ! versions_have modules || ! versions_have tunable_jvm; then return 0; fi
   # shellcheck disable=SC2012 # The line has the jar's path, size and date.
   _classes_archive=$work_folder/classes/$(ls -ln "$tuning_jar" | cksum | tr -d ' ').jsa
   if [[ -s $_classes_archive ]]; then
@@ -26,10 +26,11 @@ classes_store() {
   [[ $_classes_archive && -s $state/logs/classes ]] && ((SECONDS + 60 < ${TEST_TIMEOUT:-0})) || return 0
   servers_find
   [[ -x $tuning_java && -d ${servers_bases[0]}/execroot ]] || return 0
-  mkdir -p "${_classes_archive%/*}" && (set -o noclobber && : >"$_classes_archive") 2>/dev/null || return 0
+  (mkdir -p "${_classes_archive%/*}" && set -o noclobber && : >"$_classes_archive") 2>/dev/null || return 0
   servers_stop
   # The server may have been writing the last line.
   sed '$d' "$state/logs/classes" >"$state/logs/classes.whole"
-  "$tuning_java" -XX:+UseSerialGC -Xshare:dump "-XX:SharedClassListFile=$state/logs/classes.whole" "-XX:SharedArchiveFile=$part" \
-    -cp "$tuning_jar" >/dev/null 2>&1 </dev/null && chmod u+w "$part" && mv -f "$part" "$_classes_archive" || rm -f "$part"
+  if "$tuning_java" -XX:+UseSerialGC -Xshare:dump "-XX:SharedClassListFile=$state/logs/classes.whole" "-XX:SharedArchiveFile=$part" \
+    -cp "$tuning_jar" >/dev/null 2>&1 </dev/null; then mv -f "$part" "$_classes_archive" || true; fi
+  rm -f "$part"
 }

@@ -21,7 +21,7 @@ _release_answer='' _release_was_asked=''
 # release_question FOLDER BAZEL [STARTUP_OPTION]...: starts a Bazel in a new folder, and prints "FORMAT FLAG...". FORMAT is that of
 # its lockfile, or - if it pins no registry files. The flags are those of `build` that not every Bazel has.
 release_question() (
-  folder=$1 module=$1/registry/modules/m url=file://${1//\%/%25}/registry format=''
+  folder=$1 module=$1/registry/modules/m registry_url=file://${1//\%/%25}/registry number=''
   shift
   mkdir -p "$module/1" "$folder"/{platforms,tools} && cd "$folder" || exit 1
   # With Bazel's own modules empty, resolution needs no network. The yanked version gives it something to lock.
@@ -34,18 +34,19 @@ release_question() (
     'bazel_dep(name = "platforms")' 'local_path_override(module_name = "platforms", path = "platforms")' >MODULE.bazel
   touch WORKSPACE WORKSPACE.bzlmod
   set -- "$@" "--output_base=$folder/base" --nohome_rc --nosystem_rc --max_idle_secs=5 --host_jvm_args=-XX:TieredStopAtLevel=1
-  export TEST_TMPDIR=$folder TEST_UNDECLARED_OUTPUTS_DIR=$folder BIT_WORKSPACE_DIR=$folder
+  # A stand-in for Bazel might record the question in the test's folders.
+  for name in TEST_TMPDIR TEST_UNDECLARED_OUTPUTS_DIR BIT_WORKSPACE_DIR; do export "$name=$folder"; done
   exec </dev/null 2>/dev/null
 
-  flags=$("$@" help build --short | sed -n -E 's/^ *--(experimental_(workspace_rules_log_file|remote_scrubbing_config)|repo_contents_cache|http_connector_attempts|jobs)$/\1/p')
-  if [[ $flags == *jobs* ]]; then
-    "$@" mod graph "--registry=${url// /%20}" "--override_repository=bazel_tools=$folder/tools" --allow_yanked_versions=all >/dev/null || true
+  listed=$("$@" help build --short | sed -n -E 's/^ *--(experimental_(workspace_rules_log_file|remote_scrubbing_config)|repo_contents_cache|http_connector_attempts|jobs)$/\1/p')
+  if [[ $listed == *jobs* ]]; then
+    "$@" mod graph "--registry=${registry_url// /%20}" "--override_repository=bazel_tools=$folder/tools" --allow_yanked_versions=all >/dev/null || true
   fi
-  if grep -q registryFileHashes MODULE.bazel.lock; then format=$(sed -n -E 's/.*"lockFileVersion": *([0-9]+).*/\1/p' MODULE.bazel.lock); fi
+  if grep -q registryFileHashes MODULE.bazel.lock; then number=$(sed -n -E 's/.*"lockFileVersion": *([0-9]+).*/\1/p' MODULE.bazel.lock); fi
   # A polite shutdown takes seconds.
   if [[ -f base/server/server.pid.txt ]]; then kill -KILL "$(<base/server/server.pid.txt)" || true; fi
   # Every Bazel has --jobs, so this was none.
-  [[ $flags == *jobs* ]] && echo "${format:--} ${flags//$'\n'/ }"
+  [[ $listed == *jobs* ]] && echo "${number:--} ${listed//$'\n'/ }"
 )
 
 release_detect() {

@@ -56,7 +56,7 @@ loan_make() {
   if [[ -s $loan_folder/lent ]]; then cat "$loan_folder/lent" >"$lockfile"; fi
 }
 
-# loan_leave [COPY]: counts this call out. COPY gets the lockfile, unless that is still the one that was lent.
+# loan_leave COPY: counts this call out. COPY, unless it is empty, gets the lockfile, unless that is still the one that was lent.
 loan_leave() {
   local lockfile=$loan_folder/workspace/MODULE.bazel.lock
   [[ -d $loan_folder ]] && _loan_lock || return 0
@@ -71,13 +71,13 @@ _loan_was_written() {
 
 # A lockfile that Bazel wrote has only what it read, as it would have without us, and stays. Any other is put back.
 _loan_settle() {
-  local lockfile=$loan_folder/workspace/MODULE.bazel.lock own=$loan_folder/own
-  [[ -e $loan_folder/lent || -e $own || -L $own ]] || return 0
+  local lockfile=$loan_folder/workspace/MODULE.bazel.lock backup=$loan_folder/own
+  [[ -e $loan_folder/lent || -e $backup || -L $backup ]] || return 0
   if [[ -e $loan_folder/discards ]] || ! _loan_was_written; then
     rm -f "$lockfile"
-    if [[ -e $own || -L $own ]]; then mv "$own" "$lockfile"; fi
-  elif [[ -e $own || -L $own ]]; then
-    mv "$lockfile" "$loan_folder/written" && mv "$own" "$lockfile"
+    if [[ -e $backup || -L $backup ]]; then mv "$backup" "$lockfile"; fi
+  elif [[ -e $backup || -L $backup ]]; then
+    mv "$lockfile" "$loan_folder/written" && mv "$backup" "$lockfile"
     _loan_update "$loan_folder/written"
   fi
   rm -f "$loan_folder"/{discards,is_old,lent,written}
@@ -96,7 +96,7 @@ loan_settle_all() {
   for link in "$state"/loans/*; do
     loan_folder=$link
     if [[ -L $link ]]; then loan_folder=$(readlink "$link"); fi
-    loan_leave
+    loan_leave ''
     rm -rf "$link"
   done
 }

@@ -63,10 +63,10 @@ pins_begin() {
 }
 
 _pins_lend() {
-  local own=$call_workspace/MODULE.bazel.lock base=$state/logs/base_pins.$$ lent=$state/logs/lent.$$ known=() word registries=''
+  local lockfile=$call_workspace/MODULE.bazel.lock base=$state/logs/base_pins.$$ lent=$state/logs/lent.$$ known=() word registries=''
   if [[ $pins_mode != off ]] && _pins_read_own; then
-    base=$own
-  elif [[ $pins_mode != off && -e $own && ! -s $_pins_own ]]; then
+    base=$lockfile
+  elif [[ $pins_mode != off && -e $lockfile && ! -s $_pins_own ]]; then
     # Bazel has to say what it makes of such a file.
     return 0
   else
@@ -85,32 +85,33 @@ _pins_lend() {
 _pins_choose_learnt() {
   known=("$state/logs/pins")
   # A lockfile that is up to date needs no loan, so Bazel has to show once that it is not.
-  if [[ $base == "$own" ]]; then
-    _pins_rewrites="rewrites $(cat "$call_workspace/MODULE.bazel" "$own" | cksum | tr -d ' ')"
+  if [[ $base == "$lockfile" ]]; then
+    _pins_rewrites="rewrites $(cat "$call_workspace/MODULE.bazel" "$lockfile" | cksum | tr -d ' ')"
     grep -a -q -s -x -e "$_pins_rewrites" "${known[0]}" "$shared_pins" || return 1
   fi
   [[ $_pins_format ]] || return 1
-  [[ ! -s ${known[0]} ]] || return 0
+  if grep -a -q -s '^registry ' "${known[0]}"; then return 0; fi
   [[ -s $state/logs/earlier_pins ]] || return 1
   known=("$state/logs/earlier_pins")
   : >"$loan_folder/is_old"
 }
 
 pins_end() {
-  local written=$state/logs/written.$$ own=$call_workspace/MODULE.bazel.lock
+  local written=$state/logs/written.$$ lockfile=$call_workspace/MODULE.bazel.lock
   [[ $pins_mode ]] || return 0
   rm -f "$written"
-  if [[ $pins_mode == error ]]; then written=$own; else loan_leave "$written"; fi
+  if [[ $pins_mode == error ]]; then written=$lockfile; else loan_leave "$written"; fi
   [[ -f $written ]] || return 0
   pins_read=$state/logs/read_pins.$$
   lockfile_read "$written" "$BIT_CHILD_VERSION" | awk -v step="$_pins_step" '$1 == "lock" { $3 -= step } 1' >"$pins_read"
-  if [[ $shared_pins && ! $_pins_are_given && ! $recorded_report ]]; then _pins_learn; fi
+  # A call that joined another's loan has not seen the child's own lockfile.
+  if [[ $shared_pins && -e $_pins_own && ! $_pins_are_given && ! $recorded_report ]]; then _pins_learn; fi
 }
 
 # What Bazel only took over from the child's own lockfile is left out: it did not ask whether those versions are yanked.
 _pins_learn() {
   local learnt=$state/logs/pins
-  : >>"$learnt" && : >>"$_pins_own"
+  : >>"$learnt"
   rewrites=$_pins_rewrites LC_ALL=C awk '
     FILENAME == ARGV[1] { is_own[$0] = 1; next }
     FILENAME == ARGV[2] && $0 in is_own { next }

@@ -55,7 +55,7 @@ _start_outlive() {
   trap '' INT TERM HUP
   if read -r; then return 0; fi
   kill -KILL "$1" || true
-  if [[ $loan_folder ]]; then loan_leave; fi
+  if [[ $loan_folder ]]; then loan_leave ''; fi
 }
 
 # _start_and_wait COMMAND...: sets `_start_status`, and passes on signals meanwhile.

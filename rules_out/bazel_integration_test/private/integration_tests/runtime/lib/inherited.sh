@@ -39,6 +39,7 @@ _inherited_describe() {
 }
 
 # inherited_check WORKSPACE: before each call.
+# shellcheck disable=SC2034 # Only the launcher reads the difference.
 inherited_check() {
   local base now='' before
   _inherited_describe

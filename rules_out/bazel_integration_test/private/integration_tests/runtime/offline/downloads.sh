@@ -192,7 +192,7 @@ _downloads_store() {
 
 # _downloads_move FOLDER NAME...: leaves links in their place. What it fails to move is downloaded again.
 _downloads_move() (
-  folder=$1 store=$work_folder/downloads/${1##*/} stored=() status=0
+  folder=$1 store=$work_folder/downloads/${1##*/} stored=() failed=0
   shift
   mkdir -p "$store" && incoming=$(mktemp -d "$work_folder/incoming.XXXXXX") && cd "$folder" || exit 1
   if mv "$@" "$incoming/" && cd "$incoming"; then
@@ -200,14 +200,14 @@ _downloads_move() (
     mv "$@" "$store/"
     for name in *; do cat "$name/served" >>"$store/$name/served"; done
     for name in "$@"; do
-      if [[ -d $store/$name ]]; then stored+=("$store/$name"); else status=1; fi
+      if [[ -d $store/$name ]]; then stored+=("$store/$name"); else failed=1; fi
     done
     files_link "$folder" "${stored[@]}"
   else
-    status=1
+    failed=1
   fi
   files_remove "$incoming"
-  exit "$status"
+  exit "$failed"
 )
 
 # Writes down which URLs a new entry came from. Fails if that is not certain, or if they name files, which can change.

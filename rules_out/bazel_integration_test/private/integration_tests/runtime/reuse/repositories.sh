@@ -144,7 +144,7 @@ _repositories_find_tested() {
 # _repositories_is_pinned MARKER: `record` is its record. Bazel does not look at a file: URL again.
 _repositories_is_pinned() {
   local word
-  [[ $work_folder && ${record[0]} == pinned ]] && versions_have watched_reads || return 1
+  if [[ ! $work_folder || ${record[0]} != pinned ]] || ! versions_have watched_reads; then return 1; fi
   for word in "${record[@]:1}"; do
     [[ $word == file:* ]] || continue
     word=${word#file:}
@@ -172,7 +172,7 @@ _repositories_report_slow() {
   done
   files_birth_times "${files[@]}" >"$state/logs/births"
   for name in "${names[@]}"; do
-    read -r began && read -r ended || break
+    { read -r began && read -r ended; } || break
     if ((began > 0 && ended - began > 2)) && [[ $_repositories_reported != *" $name "* ]]; then
       _repositories_reported+="$name "
       echo "Fetching @$name took $((ended - began)) s. It is under test, so it is fetched again. To keep it, add \"$name\" to keep_repositories."

@@ -52,8 +52,8 @@ unpacked_review() {
 }
 
 _unpacked_is_intact() {
-  local stored=''
-  read -r stored 2>/dev/null <"$unpacked_folder/entries/${1/\//-}/fingerprint" && [[ $(_unpacked_fingerprint "$1" 2>/dev/null) == "$stored" ]]
+  local expected=''
+  read -r expected 2>/dev/null <"$unpacked_folder/entries/${1/\//-}/fingerprint" && [[ $(_unpacked_fingerprint "$1" 2>/dev/null) == "$expected" ]]
 }
 
 # Gives all of an entry's files one new time, at most once a day, so that deleting files by their age takes all or none.
@@ -69,30 +69,30 @@ _unpacked_drop() {
 
 # Copies the repositories that the child has just unpacked, if they are not under test.
 unpacked_store() {
-  local entry=("$state"/cache/contents/*/[!b]*.recorded_inputs "$state"/cache/contents/*/b[!i]*.recorded_inputs) files record key
-  [[ $unpacked_folder && ! $downloads_doubt && ${#entry[@]} != 0 ]] || return 0
+  local fetched=("$state"/cache/contents/*/[0-9a-f]{[0-9a-f]*,}.recorded_inputs) real words key
+  [[ $unpacked_folder && ! $downloads_doubt && ${#fetched[@]} != 0 ]] || return 0
   repositories_list_shared >"$state/logs/shared_repositories"
-  while IFS= read -r files && IFS= read -r record; do
-    [[ $files == "$state"/cache/contents/*/* ]] || continue
-    key=${files%/*} key=${key##*/}/bit$(cksum <"$files.recorded_inputs" | tr -d ' ')
+  while IFS= read -r real && IFS= read -r words; do
+    [[ $real == "$state"/cache/contents/*/* ]] || continue
+    key=${real%/*} key=${key##*/}/bit$(cksum <"$real.recorded_inputs" | tr -d ' ')
     [[ ! -e $unpacked_folder/index/$key.recorded_inputs ]] || continue
     # The runner may have changed it since Bazel made its folder. An absolute link would lead into this test's files.
-    [[ ! $(find "$files" -mindepth 1 \( -cnewer "${files%/*}" -o -lname '/*' \) | sed -n 1p) ]] || continue
+    [[ ! $(find "$real" -mindepth 1 \( -cnewer "${real%/*}" -o -lname '/*' \) | sed -n 1p) ]] || continue
     _unpacked_add "$key" 2>/dev/null || work_warn "Repositories could not be stored in $work_folder, whose disk may be full."
   done <"$state/logs/shared_repositories"
 }
 
-# _unpacked_add KEY: copies `files`. One that another test adds at the same moment fails its check, and is added again.
+# _unpacked_add KEY: copies `real`. One that another test adds at the same moment fails its check, and is added again.
 _unpacked_add() (
-  entry=$unpacked_folder/entries/${1/\//-} index=$unpacked_folder/index/$1 status=0
+  entry=$unpacked_folder/entries/${1/\//-} index=$unpacked_folder/index/$1 failed=0
   mkdir -p "${entry%/*}" "${index%/*}" && incoming=$(mktemp -d "$work_folder/incoming.XXXXXX") || exit 1
-  mkdir "$incoming/${entry##*/}" && cd "$incoming/${entry##*/}" && cp -R -P -p "$files" files && printf '%s\n' "$record" >record &&
-    find . -exec touch -h {} + && cp "$files.recorded_inputs" ../marker || status=1
-  if ((status == 0)) && [[ ! -e $index.recorded_inputs ]]; then
+  mkdir "$incoming/${entry##*/}" && cd "$incoming/${entry##*/}" && cp -R -P -p "$real" files && printf '%s\n' "$words" >record &&
+    find . -exec touch -h {} + && cp "$real.recorded_inputs" ../marker || failed=1
+  if ((failed == 0)) && [[ ! -e $index.recorded_inputs ]]; then
     (cd files && find . -type f -perm -100 -print -print -o -print | LC_ALL=C sort | cksum) >fingerprint &&
       _unpacked_drop "$1" && mv "$PWD" "${entry%/*}/" && ln -s "../../unpacked/${entry##*/}/files" "$index" &&
-      mv "$incoming/marker" "$index.recorded_inputs" || [[ -e $index.recorded_inputs ]] || status=1
+      mv "$incoming/marker" "$index.recorded_inputs" || [[ -e $index.recorded_inputs ]] || failed=1
   fi
   files_remove "$incoming"
-  exit "$status"
+  exit "$failed"
 )

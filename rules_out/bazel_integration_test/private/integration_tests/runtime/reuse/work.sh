@@ -70,10 +70,11 @@ work_keep_pins() {
   while IFS= read -r server; do
     if [[ $server ]] && ! (exec 3<>"/dev/tcp/${server/://}") 2>/dev/null; then gone+="$server "; fi
   done <<<"$(sed -n -E 's#^registry [^ ]* https?://((localhost|127[.0-9]*):[0-9]+)/.*#\1#p' "$state/logs/pins" | sort -u)"
-  { cat "$state/logs/pins" "$work_pins" || true; } 2>/dev/null | gone=$gone LC_ALL=C awk '
+  if { cat "$state/logs/pins" "$work_pins" || true; } 2>/dev/null | gone=$gone LC_ALL=C awk '
     $1 == "registry" && split($3, parts, "/") && index(ENVIRON["gone"], " " parts[3] " ") { next }
     $1 != "yanked" && !seen[$1, $1 == "registry" ? $3 : $2]++ && ++count <= 20000
-  ' 2>/dev/null >"$part" && mv -f "$part" "$work_pins" || rm -f "$part"
+  ' 2>/dev/null >"$part"; then mv -f "$part" "$work_pins" || true; fi
+  rm -f "$part"
 }
 
 # Bazel stores the results of salted actions too, which can never hit. Of the files written or used since this run

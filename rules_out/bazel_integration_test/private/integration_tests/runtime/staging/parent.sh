@@ -44,7 +44,7 @@ parent_take_back() {
   for ((at = 0; at < ${#levels[@]}; at += 2)); do
     level=${levels[at]} path=${levels[at + 1]} entries=()
     parent_expect "$path"
-    [[ -d $level && ! -L $level ]] && _parent_remove_changed "$level" "${path:+$path/}" "$1" || continue
+    if [[ ! -d $level || -L $level ]] || ! _parent_remove_changed "$level" "${path:+$path/}" "$1"; then continue; fi
     for entry in "$level"/*; do
       # Staging itself wrote these.
       [[ ${entry##*/} == "$1" || ${entry##*/} == .bazelignore || $entry -ef $level/$1 ]] || entries+=("$entry")
