@@ -114,7 +114,7 @@ it("tells targets from flags, and asks Bazel for the tests in a pattern", async 
   await succeeds(
     record(["-c", "opt", "//p/...", "-k", "//:t", "--test_env", "A=b:c", "--", "-//p:slow", "plain"]).result,
   );
-  const [query, test, fetch] = read("calls").split("\n");
+  const [, query, test, fetch] = read("calls").split("\n");
   expect(query).toMatch(/^query .*tests\(set\("\/\/p\/\.\.\."\)\)/);
   expect(test).toMatch(
     / -c opt -k --test_env A=b:c --nocache_test_results .* -- \/\/:t plain \/\/p:manual_test -\/\/p:slow$/,
@@ -135,7 +135,7 @@ it("calls the binary, startup options and rc files that the server names", async
     "base/server/cmdline": [...cmdline, "--option_sources=max_Uidle_Usecs:/an/rc:output_Ubase::watchfs:"].join("\0"),
   };
   await succeeds(record(["//:t"], { files }).result);
-  expect(read("calls").split(" test ")[0]).toBe(
+  expect(read("calls").split(" query ")[0]).toBe(
     `--output_base=/b --nowatchfs --nosystem_rc --nohome_rc --bazelrc=${at("named.rc")}`,
   );
   expect(await fails(record([`--bazel=${at("bin/bazel")}`, "//:t"], { files }).result)).toContain("the code 1");

@@ -43,7 +43,7 @@ const STAGE = `
   runfiles_dir=$PWD/runfiles state=$PWD/$1 is_cold=$2 is_suite=yes isolate=yes copied=(data r)
   workspaces=(${CASES.join(" ")}) private_cases=(${CASES.slice(0, 3).join(" ")})
   mkdir -p "$state/logs"
-  root_of() { local up=\${1#r/}; up=\${up//[^/]/}/; echo "$BIT_WORKSPACE_DIR/\${up////../}"; }
+  root_of() { echo "$BIT_WORKSPACE_DIR/$(sed 's|^r/||; s|[^/][^/]*|..|g' <<<"$1")"; }
 `;
 const LIBRARIES = ["lib/files", "staging/inputs", "staging/parent", "staging/staging"];
 
@@ -80,5 +80,5 @@ it("copies only what changed", async () => {
     staging_stage r/examples/deep/b
   `;
   const copied = await inBash(LIBRARIES, code, ["kept", ""], { cwd: project(RUNFILES) });
-  expect(copied.trim().split("\n").sort()).toEqual(["r/.bazelignore", "r/examples/deep/b", "r/src/one"]);
+  expect(copied.trim().split("\n").sort()).toEqual(["r/.bazelignore", "r/examples/deep/b/MODULE.bazel", "r/src/one"]);
 });

@@ -89,6 +89,8 @@ const releaseRunner = rule({
     }),
     undecided: attr.label_list({ doc: "The declared Bazels that may yet turn out to cover one.", allow_files: true }),
     version: attr.string(),
+    _causes: script("release_test/release_causes.sh"),
+    _places: script("release_test/release_places.sh"),
     _libraries: libraries,
     _module_file: script("release_test/module_file.bzl"),
     _registry_entry: script("release_test/registry_entry.bzl"),
@@ -122,5 +124,10 @@ export const releaseTest: Feature = {
     "registry_entry.bzl",
     "release_runner.sh",
     "task_calls.bzl",
-  ]),
+  ]).concat(
+    privateFiles("release_test", ["release_causes.sh", "release_places.sh"]).map((file) => ({
+      ...file,
+      executable: false,
+    })),
+  ),
 };

@@ -62,7 +62,7 @@ it("renders every subset of the features with all its loads and labels resolved"
         expect(drafts.has(`${folder}/${file}`), `${file} in ${path}`).toBe(true);
     }
   }
-  expect(seen.size).toBe(432);
+  expect(seen.size).toBe(560);
 });
 
 it("brings along what a feature needs, and leaves no trace of the rest", () => {

@@ -37,6 +37,7 @@ beforeAll(() => {
         bazel_integration_suite(name = "fetches", bazel_version = "new", test_runner = "fetches.sh", ${TWO})
         bazel_integration_suite(name = "flags", bazel_version = "quick", test_runner = "flags.sh", bazel_flags = ["--mine"], ${TWO})
         commands("plain", ["build //...", "test //...", "fetch //..."], bazel_version = "quick", tags = ["block-network"])
+        commands("builds", ["run //:tool"], workspace_path = "tooled")
         commands("own_cache", ["query @got//:all"], cache = "@archives", workspace_path = "caching")
       `),
       "killed.sh": script(`
@@ -57,6 +58,12 @@ beforeAll(() => {
       `),
       "flags.sh": script('cd "$BIT_WORKSPACE_DIR"\nbazel build\nfalse'),
       ...child("child", STALLS, FETCHING),
+      ...child(
+        "tooled",
+        `genrule(name = "helper", outs = ["helper.txt"], cmd = "touch $@")
+genrule(name = "uses", outs = ["uses.txt"], tools = [":helper"], cmd = "touch $@")
+script(name = "tool", code = "true", data = [":uses"])`,
+      ),
       ...child("other", undefined, FETCHING),
       ...child("caching", undefined, { ...FETCHING, ".bazelrc": "common --repository_cache=.cache\n" }),
     }),
@@ -111,6 +118,17 @@ describe("after a call that was killed in mid-action", () => {
       await warm("--stop");
     }
   });
+});
+
+it("shares work below a folder whose name is not ASCII, as many home folders are", async () => {
+  const env = { XDG_CACHE_HOME: join(toolbox.scratch, "caché") };
+  const warm = (...args) => succeeds(workspace.start(["run", "//:builds.warm", "--", ...args], { env }).result);
+  try {
+    expect((await warm()).stdout).toMatch(/^INFO: Running command line: bazel-bin\/tool\b/m);
+    expect((await warm()).stdout).toContain("1 disk cache hit");
+  } finally {
+    await warm("--stop");
+  }
 });
 
 it("goes on when downloads cannot be stored, says so once, and leaves nothing behind", async () => {

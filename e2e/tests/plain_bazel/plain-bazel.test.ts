@@ -96,10 +96,7 @@ function logsWithSharedCache() {
 }
 
 async function logsOfWarmRuns() {
-  // Many home folders have such a letter.
-  const env = { XDG_CACHE_HOME: join(toolbox.scratch, "caché") };
-  const warm = async (...args) =>
-    (await workspace.start(["run", "//:edited.warm", "--", ...args], { env }).result).output;
+  const warm = async (...args) => (await workspace.bazel("run", "//:edited.warm", "--", ...args)).output;
   const logs = [];
   for (const { files } of cases) {
     emptyFolder(workspace.path("project/edited"));

@@ -1,7 +1,7 @@
 /** The reader in Starlark, against the `yaml` package. */
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
-import { parse, stringify } from "yaml";
+import { parse, parseDocument, stringify } from "yaml";
 import { mistakesIn } from "../../harness/expectations.js";
 import { below, utf16 } from "../../harness/files.js";
 import { PACKAGE, withSourceTree } from "../../harness/fixtures.js";
@@ -83,7 +83,9 @@ const drawn = fc
     });
     // The package spreads plain text that has a line break over several lines, which the reader refuses.
     const spreads = options.defaultStringType === "PLAIN" && JSON.stringify(document).includes("\\n");
-    return spreads ? [] : [save(yaml)];
+    // Now and then it breaks a line inside an escape, and cannot read that itself.
+    const isBroken = parseDocument(yaml, { version: "1.1" }).errors.length > 0;
+    return spreads || isBroken ? [] : [save(yaml)];
   });
 
 const WRITTEN = [

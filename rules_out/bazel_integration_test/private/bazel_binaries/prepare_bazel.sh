@@ -43,17 +43,15 @@ extract() {
 # release_question FOLDER BAZEL [STARTUP_OPTION]...: starts a Bazel in a new folder, and prints "FORMAT FLAG...". FORMAT is that of
 # its lockfile, or - if it pins no registry files. The flags are those of `build` that not every Bazel has.
 release_question() (
-  folder=$1 module=$1/registry/modules/m registry_url=file://${1//\%/%25}/registry number=''
+  folder=$1 module=$1/registry/modules/platforms registry_url=file://${1//\%/%25}/registry number=''
   shift
-  mkdir -p "$module/1" "$folder"/{platforms,tools} && cd "$folder" || exit 1
-  # With Bazel's own modules empty, resolution needs no network. The yanked version gives it something to lock.
+  mkdir -p "$module/1" "$folder/tools" && cd "$folder" || exit 1
+  # With stand-ins for Bazel's own modules, resolution needs no network. The yanked version gives it something to lock.
   echo 'module(name = "bazel_tools")' >tools/MODULE.bazel
-  echo 'module(name = "platforms")' >platforms/MODULE.bazel
-  echo 'module(name = "m", version = "1")' >"$module/1/MODULE.bazel"
+  echo 'module(name = "platforms", version = "1")' >"$module/1/MODULE.bazel"
   echo '{"type": "local_path", "path": "/"}' >"$module/1/source.json"
   echo '{"yanked_versions": {"1": "yanked"}}' >"$module/metadata.json"
-  printf '%s\n' 'bazel_dep(name = "m", version = "1")' 'local_path_override(module_name = "bazel_tools", path = "tools")' \
-    'bazel_dep(name = "platforms")' 'local_path_override(module_name = "platforms", path = "platforms")' >MODULE.bazel
+  printf '%s\n' 'bazel_dep(name = "platforms", version = "1")' 'single_version_override(module_name = "platforms", version = "1")' >MODULE.bazel
   touch WORKSPACE WORKSPACE.bzlmod
   set -- "$@" "--output_base=$folder/base" --nohome_rc --nosystem_rc --max_idle_secs=5 --host_jvm_args=-XX:TieredStopAtLevel=1
   # A stand-in for Bazel might record the question in the test's folders.

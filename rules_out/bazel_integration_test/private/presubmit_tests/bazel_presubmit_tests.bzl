@@ -89,6 +89,10 @@ def bazel_presubmit_tests(
 
     listed = {each: None for case in file.cases.values() for each in case.versions if each}
     uncovered = [each for each in listed if not any([_covers(declared, each) for declared in binaries])]
+    undecided = [cell for cell in cells if any([_covers(cell.version, each) == None for each in uncovered])]
+    for cell in undecided:
+        # A binary may be a select, which no list can hold.
+        native.alias(name = name + cell.suffix + ".bazel", actual = binaries[cell.version], tags = ["manual"], testonly = True, visibility = ["//visibility:private"])
     declare_runner(
         name,
         archive = archive,
@@ -102,7 +106,7 @@ def bazel_presubmit_tests(
         strip_prefix = strip_prefix,
         test_module = file.test_module,
         uncovered = {each: _condition(each) for each in uncovered},
-        undecided = [binary for declared, binary in binaries.items() if any([_covers(declared, each) == None for each in uncovered])],
+        undecided = [name + cell.suffix + ".bazel" for cell in undecided],
         version = version,
     )
     for cell in cells:

@@ -33,7 +33,7 @@ def _release_runner_impl(ctx):
         "untracked": runfiles_path(ctx, untracked[0].short_path) if untracked else "",
         "version": ctx.attr.version,
     }
-    files = [ctx.file._script, ctx.file._registry_entry, ctx.file._module_file, ctx.file.archive] + ctx.files.patches + untracked
+    files = [ctx.file._script, ctx.file._causes, ctx.file._places, ctx.file._registry_entry, ctx.file._module_file, ctx.file.archive] + ctx.files.patches + untracked
     functions = {"configure": assignments(settings), "run_steps": ctx.attr.calls.get("") or choose_case(ctx.attr.calls)}
     conditions = [condition for each in ctx.attr.case_versions.values() for condition in each]
     folder = "release" + ("" if ctx.attr.test_module in ("", ".") else "/" + ctx.attr.test_module)
@@ -75,6 +75,14 @@ release_runner = rule(
             allow_files = True,
         ),
         "version": attr.string(),
+        "_causes": attr.label(
+            default = "//bazel_integration_test/private/release_test:release_causes.sh",
+            allow_single_file = True,
+        ),
+        "_places": attr.label(
+            default = "//bazel_integration_test/private/release_test:release_places.sh",
+            allow_single_file = True,
+        ),
         "_libraries": attr.label(
             default = "//bazel_integration_test/private/integration_tests/runtime:libraries",
         ),

@@ -12,6 +12,8 @@ load(":entry_script.bzl", "assignments", "entry_script", "package_short_path", "
 load(":test_environment.bzl", "runner_env", "test_environment")
 load(":test_inputs.bzl", "test_inputs")
 
+_NO_ARCHIVES = ArchivesInfo(downloads = [], fallback_registries = [], registry = {})
+
 def _one_file(ctx, target, role):
     files = target[DefaultInfo].files.to_list()
     if len(files) != 1:
@@ -95,6 +97,7 @@ def _integration_test_impl(ctx):
         fail("{}: workspace_paths names a workspace twice. Remove one.".format(ctx.label))
     bazel = _program(ctx, ctx.attr.bazel, "bazel_binary")
     shortcuts = ctx.attr.bazel[BazelBinaryInfo].shortcuts if BazelBinaryInfo in ctx.attr.bazel else None
+    archives = ctx.attr.cache[ArchivesInfo] if ctx.attr.cache else _NO_ARCHIVES
     environment = test_environment(ctx)
 
     overrides = []
@@ -117,6 +120,7 @@ def _integration_test_impl(ctx):
         "blocks_network": "block-network" in ctx.attr.tags,
         "case_names": ctx.attr.case_names or ctx.attr.workspace_paths,
         "explains_downloads": bool(ctx.attr.cache) or "block-network" in ctx.attr.tags,
+        "has_manifest": bool(ctx.attr.cache),
         "hint": inputs.hint,
         "inherited_names": environment.inherited,
         "is_suite": ctx.attr.suite,
@@ -126,6 +130,7 @@ def _integration_test_impl(ctx):
         "overrides": overrides,
         "own_env": [key + "=" + value for key, value in environment.env.items()],
         "private_cases": _private_cases(ctx, inputs),
+        "record_command": getattr(archives, "record_command", ""),
         "runner": runfiles_path(ctx, _program(ctx, ctx.attr.test_runner, "test_runner").short_path),
         "runner_edits": ScenarioInfo in ctx.attr.test_runner,
         "shortcuts": runfiles_path(ctx, shortcuts.short_path) if shortcuts else "",
@@ -133,8 +138,6 @@ def _integration_test_impl(ctx):
         "workspaces": [(inputs.workspaces + [""])[0]] * len(ctx.attr.case_names) or inputs.workspaces,
     } | _staging_settings(ctx, inputs, bazel, runfiles) | _case_settings(ctx) | child_settings(ctx)
     if ctx.attr.cache:
-        archives = ctx.attr.cache[ArchivesInfo]
-        settings |= {"has_manifest": True, "record_command": getattr(archives, "record_command", "")}
         runfiles = runfiles.merge(_manifest(ctx, archives))
 
     executable = entry_script(ctx, ctx.file._script, {"configure": assignments(settings)}, name = _executable_name(ctx, inputs))

@@ -22,7 +22,7 @@ pins_choose() {
   _pins_own=$state/logs/own_pins.$$ _pins_format=$lockfile_format
   [[ $given_facts || $shared_pins || $recorded_report ]] || return 0
   if [[ ! $_pins_format ]]; then
-    _pins_format=$(cat ${given_facts:+"$given_facts"} "$learnt" ${shared_pins:+"$shared_pins"} 2>/dev/null |
+    _pins_format=$({ cat ${given_facts:+"$given_facts"} "$learnt" ${shared_pins:+"$shared_pins"} 2>/dev/null || true; } |
       version=$BIT_CHILD_VERSION awk '$1 == "lock" && $2 "" == ENVIRON["version"] "" && !found++ { print $3 }')
   fi
   if [[ $_pins_format ]]; then _pins_format=$((_pins_format + _pins_step)); fi

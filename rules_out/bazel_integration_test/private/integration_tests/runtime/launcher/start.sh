@@ -106,9 +106,12 @@ _start_program() {
 # Prints the line that Bazel would. From 8 it leaves out the arguments, which may be secret.
 _start_announce() {
   local text=$1 first_word="^(('[^']*'|[^' ])*) " in_bin="^('?).*/bazel-out/[^/]*/bin/(.*)"
+  local needlessly_quoted="^'([-A-Za-z0-9@%_+:,./]*)'( .*)?\$"
   if rc_find --ui_event_filters; then return 0; fi
   if versions_have omit_run_args && rc_is_on omit_run_args yes && [[ $text =~ $first_word ]]; then text="${BASH_REMATCH[1]} <args omitted>"; fi
   if [[ $text =~ $in_bin ]]; then text=${BASH_REMATCH[1]}bazel-bin/${BASH_REMATCH[2]}; fi
+  # Only the output base may have needed the quotes.
+  if [[ $text =~ $needlessly_quoted ]]; then text=${BASH_REMATCH[1]}${BASH_REMATCH[2]}; fi
   rc_collect startup "${call_startup[@]}"
   rc_is_on quiet || echo "INFO: Running command line: $text"
 }

@@ -49,8 +49,7 @@ parent_take_back() {
       # Staging itself wrote these.
       [[ ${entry##*/} == "$1" || ${entry##*/} == .bazelignore || $entry -ef $level/$1 ]] || entries+=("$entry")
     done
-    mkdir -p "$state/files/$path"
-    if ((${#entries[@]})); then mv "${entries[@]}" "$state/files/$path/"; fi
+    if ((${#entries[@]})); then mkdir -p "$state/files/$path" && mv "${entries[@]}" "$state/files/$path/"; fi
   done
 }
 
