@@ -200,8 +200,9 @@ beforeAll(async () => {
               cases = {"builds": [step.bazel("query @scenario//:f")]},
               files = {"MODULE.bazel": ${starlark(USE_HTTP + archive("scenario", "/scenario.tar.gz"))}, ".bazelrc": ${starlark(server.bazelrc)}},
               ${OFFLINE},
-              **child
-          ) for name, child in {"declared": {"bazel_version": "later"}, "own": {"bazel_binary": "bazel"}}.items()]
+              bazel_version = version,
+              bazel_binary = binary,
+          ) for name, version, binary in [("declared", "later", None), ("own", None, "bazel")]]
           bazel_integration_test(name = "killed", bazel_binary = "stalls", test_runner = "killed.sh", ${OFFLINE})
         `),
         "later/bazel": posingAs(toolbox.bazel, "8.8.0"),

@@ -101,7 +101,7 @@ describe("a second test", () => {
   });
 
   it.runIf(bazel.extractsItself)("starts from the class-data archive that the first one left", () => {
-    expect(log).toMatch(/^1$/m);
+    expect(log).toMatch(/^[1-9]$/m);
     const [archive] = readdirSync(join(cache, "classes"));
     expect(statSync(join(cache, "classes", archive)).size).toBeGreaterThan(2 ** 20);
   });

@@ -1,4 +1,5 @@
 /** The reader in Starlark, against the `yaml` package. */
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { beforeAll, describe, expect, it } from "vitest";
 import { parse, parseDocument, stringify } from "yaml";
@@ -83,8 +84,9 @@ const drawn = fc
     });
     // The package spreads plain text that has a line break over several lines, which the reader refuses.
     const spreads = options.defaultStringType === "PLAIN" && JSON.stringify(document).includes("\\n");
-    // Now and then it breaks a line inside an escape, and cannot read that itself.
-    const isBroken = parseDocument(yaml, { version: "1.1" }).errors.length > 0;
+    // Now and then it breaks a line inside an escape, and so writes something else.
+    const written = parseDocument(yaml, { version: "1.1" });
+    const isBroken = written.errors.length > 0 || !isDeepStrictEqual(written.toJS(), structuredClone(document));
     return spreads || isBroken ? [] : [save(yaml)];
   });
 

@@ -113,7 +113,9 @@ beforeAll(async () => {
           "not_asked_for": {"build_targets": [], "version": "1.1"},
           "no_tests": {"test_targets": ["@my_rules//:all"]},
       }
-      [bazel_release_test(name = name, archive = "good_release", test_module = "e2e/smoke", bazel_version = "new", module = "my_rules", **attrs) for name, attrs in CHOICES.items()]
+      [bazel_release_test(name = name, archive = "good_release", test_module = "e2e/smoke", bazel_version = "new", module = "my_rules", version = attrs.get("version"),
+          build_targets = attrs.get("build_targets", ["@my_rules//..."]), test_targets = attrs.get("test_targets", []), test_module_targets = attrs.get("test_module_targets", ["//..."]),
+      ) for name, attrs in CHOICES.items()]
 
       OTHERS = NAMES[1:] + CHOICES.keys() + ${JSON.stringify(Object.keys(ZIPPED))}
       check("others", bazel_version = "new", args = OTHERS, data = [name + ".runner" for name in OTHERS], workspace_path = None)

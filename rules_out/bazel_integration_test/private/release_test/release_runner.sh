@@ -68,6 +68,7 @@ publish() {
   for patch in "${patches[@]}"; do printf '%s\0' "$RUNFILES_DIR/$patch" >>arguments; done
   : >BUILD.bazel
   printf 'entry = use_repo_rule("//:registry_entry.bzl", "registry_entry")\nentry(name = "entry", run = "%s")\n' "${steps_logs##*/}" >MODULE.bazel
+  steps_hide_progress
   BIT_NETWORK_FLAGS_ONLY=1 steps_run "$BIT_BAZEL_BINARY" query @entry//:done
   if [[ $capture_status != 0 || ! -f $published/registry_url ]]; then
     mistake=$(LC_ALL=C sed -n -E 's/^Error in [a-z]+: (java[A-Za-z.]*: )?//p' "$steps_logs/stdout" "$steps_logs/stderr" | sed -n 1p)
@@ -111,6 +112,7 @@ run_shell() {
 
 # run_bazel GOOD_CODES ARGUMENT...
 run_bazel() {
+  steps_hide_progress
   steps_run "$BIT_BAZEL_BINARY" "${@:2}"
   [[ " $1 " == *" $capture_status "* ]] || fail_step "bazel $2 to succeed" "$(causes_in_output "$places_is_empty_module")"
 }

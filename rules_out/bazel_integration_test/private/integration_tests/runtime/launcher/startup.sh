@@ -95,8 +95,9 @@ startup_add_rc_files() {
   local option reads_files=yes registries=()
   # The release runner names the registry that it has published the archive in.
   if [[ $BIT_FIRST_REGISTRY ]]; then
-    rc_quote common "--registry=$BIT_FIRST_REGISTRY" >"$state/logs/release.$$.bazelrc"
-    registries=("--bazelrc=$state/logs/release.$$.bazelrc")
+    # The next reset names this file too, also in the next `.warm` run.
+    rc_quote common "--registry=$BIT_FIRST_REGISTRY" >"$state/logs/release.$$" && mv -f "$state/logs/release.$$" "$state/release.bazelrc"
+    registries=("--bazelrc=$state/release.bazelrc")
   fi
   if [[ $1 ]]; then registries+=("--bazelrc=$state/registry/first.bazelrc"); fi
   if call_switch_is_on ignore_all_rc_files && ((${#registries[@]} + ${#setting_configs[@]})); then

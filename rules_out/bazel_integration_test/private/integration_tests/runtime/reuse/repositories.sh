@@ -16,11 +16,12 @@ _repositories_reported=' '
 #   uses:WHAT        Each repository that it had a path into, as @NAME, or `own` for the test's files.
 #   file:PATH        Each download from a file.
 repositories_record() {
-  local name words base definition
+  local name words base definition place real marker
   [[ -s $1 && $release_cleans ]] || return 0
   while read -r name words; do
     for base in "${servers_bases[@]}"; do
-      read -r definition 2>/dev/null <"$base/external/@$name.marker" || [[ $definition ]] || continue
+      _repositories_locate "$base" "$name"
+      read -r definition 2>/dev/null <"$marker" || [[ $definition ]] || continue
       [[ -d $base/bit-records ]] || mkdir "$base/bit-records"
       printf '%s\n' "$definition" "$words" >"$base/bit-records/$name"
       definition=''
@@ -42,17 +43,18 @@ _repositories_summarise() {
   ' "$1"
 }
 
-# _repositories_read_record BASE NAME: sets `record` to its words, unless the repository was made again unseen.
+# _repositories_read_record BASE NAME: locates it, and sets `record` to its words, unless it was made again unseen.
 _repositories_read_record() {
   local recorded='' definition=''
   record=()
+  _repositories_locate "$1" "$2"
   # A repository from the shared cache was fetched by another test, which left the words beside it.
-  if [[ $unpacked_folder && -L $1/external/$2 && -f $1/external/$2/../fingerprint ]]; then
-    read -r -a record 2>/dev/null <"$1/external/$2/../record" || true
+  if [[ $unpacked_folder && $real == "$unpacked_folder"/* ]]; then
+    read -r -a record 2>/dev/null <"${real%/*}/record" || true
     return 0
   fi
   [[ -f $1/bit-records/$2 ]] || return 0
-  read -r definition 2>/dev/null <"$1/external/@$2.marker" || true
+  read -r definition 2>/dev/null <"$marker" || true
   { read -r recorded && [[ $recorded == "$definition" ]] && read -r -a record; } <"$1/bit-records/$2" || true
 }
 
@@ -71,25 +73,25 @@ _repositories_overridden_modules() {
   ' "$state/module_files"
 }
 
-# _repositories_locate FOLDER: sets `place` to fetched, or for a link to own or outside, and `real` to where its files are.
+# _repositories_locate BASE NAME: sets `place` to fetched, or for a link to own or outside; `real` to where its files are; and
+# `marker`, which for a repository in the contents cache lies there.
 _repositories_locate() {
   local back=$PWD
-  place=fetched real=$1
-  [[ -L $1 ]] || return 0
+  place=fetched real=$1/external/$2 marker=$1/external/@$2.marker
+  [[ -L $real ]] || return 0
   place=own
-  cd -P "$1" 2>/dev/null || return 0
+  cd -P "$real" 2>/dev/null || return 0
   real=$PWD
   cd "$back"
-  if contents_holds "$real"; then place=fetched; elif ! servers_is_own "$real/"; then place=outside; fi
+  if contents_holds "$real"; then place=fetched marker=$real.recorded_inputs; elif ! servers_is_own "$real/"; then place=outside; fi
 }
 
 # Adds the modules and WORKSPACE repositories that are links to the test's files, or that came from a file.
 _repositories_find_modules() {
-  local folder name record place real
+  local folder name record place real marker
   for folder in "$1"/external/*; do
     name=${folder##*/}
     case $name in @* | *[~+]*[~+]* | bazel_tools) continue ;; esac
-    _repositories_locate "$folder"
     _repositories_read_record "$1" "$name"
     if [[ $place == own || ($place == fetched && " ${record[*]}" == *' file:'*) ]]; then _repositories_modules+="${name%%[~+]*} "; fi
   done
@@ -130,27 +132,27 @@ _repositories_find_tested() {
   tested=' '
   until [[ $tested == "$before" ]]; do
     before=$tested
-    for marker in "$1"/external/@*.marker; do
-      name=${marker##*/@} name=${name%.marker}
+    for name in "$1"/external/[!@]*; do
+      name=${name##*/}
       [[ $tested != *" $name "* && $name != bazel_tools ]] || continue
       _repositories_read_record "$1" "$name"
-      place=''
-      if ((${#record[@]} == 0)); then _repositories_locate "$1/external/$name"; fi
-      if [[ $place == fetched ]] || _repositories_is_under_test "$name"; then tested+="$name "; fi
+      if [[ $place == fetched && ${#record[@]} == 0 ]] || _repositories_is_under_test "$name"; then tested+="$name "; fi
     done
   done
 }
 
-# _repositories_is_pinned MARKER: `record` is its record. Bazel does not look at a file: URL again.
+# Of the repository that was last read. Bazel does not look at a file: URL again.
 _repositories_is_pinned() {
-  local word
+  local word fetched=$marker
+  # Bazel touches a marker in the contents cache at each use.
+  if [[ $marker == *.recorded_inputs ]]; then fetched=${real%/*}; fi
   if [[ ! $work_folder || ${record[0]} != pinned ]] || ! versions_have watched_reads; then return 1; fi
   for word in "${record[@]:1}"; do
     [[ $word == file:* ]] || continue
     word=${word#file:}
     printf -v word .%b "${word//\%/\\x}"
     word=${word#.}
-    [[ $word != *"$state"/* && $(find "$1" -newer "$(files_follow "$word")" 2>/dev/null) ]] || return 1
+    [[ $word != *"$state"/* && $(find "$fetched" -prune -newer "$(files_follow "$word")" 2>/dev/null) ]] || return 1
   done
 }
 
@@ -185,17 +187,16 @@ repositories_forget() {
   local base marker name record tested place real doomed=() timed=() kept=()
   for base in "${servers_bases[@]}"; do
     _repositories_find_tested "$base"
-    for marker in "$base"/external/@*.marker; do
-      name=${marker##*/@} name=${name%.marker}
-      _repositories_locate "$base/external/$name"
+    for name in "$base"/external/[!@]*; do
+      name=${name##*/}
       _repositories_read_record "$base" "$name"
-      if [[ " $* " != *" $name "* ]] && { [[ $tested != *" $name "* ]] || _repositories_is_named "$name" || _repositories_is_pinned "$marker"; }; then
+      if [[ " $* " != *" $name "* ]] && { [[ $tested != *" $name "* ]] || _repositories_is_named "$name" || _repositories_is_pinned; }; then
         kept+=("$real")
       elif [[ $place == fetched && -d $real ]]; then
-        doomed+=("$base/external/$name" "$marker")
+        doomed+=("$base/external/$name" "$base/external/@$name.marker")
         if ((${#record[@]})); then timed+=("$name" "$real" "$marker"); fi
       else
-        doomed+=("$marker")
+        doomed+=("$base/external/@$name.marker")
       fi
     done
   done
@@ -210,9 +211,8 @@ repositories_list_shared() {
   local base marker name record tested place real
   for base in "${servers_bases[@]}"; do
     _repositories_find_tested "$base"
-    for marker in "$base"/external/@*.marker; do
-      name=${marker##*/@} name=${name%.marker}
-      _repositories_locate "$base/external/$name"
+    for name in "$base"/external/[!@]*; do
+      name=${name##*/}
       _repositories_read_record "$base" "$name"
       [[ ${#record[@]} != 0 && " ${record[*]}" != *' file:'* && ($tested != *" $name "* || ${record[0]} == pinned) ]] || continue
       printf '%s\n' "$real" "${record[*]}"

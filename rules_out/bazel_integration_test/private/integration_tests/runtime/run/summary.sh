@@ -37,10 +37,11 @@ summary_add() {
 
 # summary_print NOUN
 summary_print() {
-  local counts="$((junit_total - junit_failures - junit_skipped)) passed" others
+  local counts="$((junit_total - junit_failures - junit_skipped)) passed" others noun=$1
+  if ((junit_total == 1)); then noun=${noun%s}; fi
   if ((junit_failures)); then counts+=", $junit_failures failed"; fi
   if ((junit_skipped)); then counts+=", $junit_skipped skipped"; fi
-  printf '\nOf %d %s: %s.\n' "$junit_total" "$1" "$counts"
+  printf '\nOf %d %s: %s.\n' "$junit_total" "$noun" "$counts"
   if ((${#_summary_texts[@]})); then printf '\n%s\n' "${_summary_texts[@]}"; fi
   if ((${#_summary_others[@]})); then
     printf -v others '%s, ' "${_summary_others[@]:0:10}"
