@@ -2,10 +2,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { below, emptyFolder, type Files, writeFiles } from "../harness/files.js";
-import { buildFile, moduleFile, outer, useRepoRule } from "../harness/fixtures.js";
+import { buildFile, moduleFile, outer, useRepoRule, withSourceTree } from "../harness/fixtures.js";
 import { run, succeeds } from "../harness/process.js";
 import type { Workspace } from "../harness/workspace.js";
-import { alternate, benchWorkspace, manyFiles, printTable, seconds, sized, times } from "./measure.js";
+import { alternate, benchWorkspace, manyFiles, median, printTable, seconds, sized, times } from "./measure.js";
 
 export async function staging(workspace: Workspace): Promise<void> {
   const rows = [];
@@ -45,6 +45,33 @@ export async function suiteStaging(workspace: Workspace): Promise<void> {
     rows.push([String(count), seconds(whole.seconds), seconds(whole.seconds / count)]);
   }
   printTable("A suite that only stages", ["Workspaces of 100 files", "The test", "For each"], rows);
+}
+
+/** What each case after the first takes, when all that it does is edit one of the parent's files. */
+export async function largeParent(workspace: Workspace): Promise<void> {
+  const paths = Array.from({ length: sized(10, 2) }, (_, index) => `examples/e${index}`);
+  const suite = `[bazel_integration_suite(name = name, bazel_binary = "edit.sh", source_tree = "@sources", test_runner = "edit.sh",
+      env = {"BIT_COLD": cold}, workspace_paths = ${JSON.stringify(paths)}) for name, cold in {"kept": "0", "copied": "1"}.items()]`;
+  workspace.reset(
+    withSourceTree(workspace.toolbox, {
+      "BUILD.bazel": buildFile(suite),
+      "edit.sh": '#!/bin/sh\n[ -z "$BIT_SUITE_CASE" ] || echo edited >>"$BIT_WORKSPACE_DIR/../../d0/d0/f0.txt"\n',
+      ...below("project", { "MODULE.bazel": "", ...manyFiles(sized(50_000, 1)) }),
+      ...Object.fromEntries(paths.map((path) => [`project/${path}/MODULE.bazel`, ""])),
+    }),
+  );
+  const laterCase = (name: string) => async () => {
+    const { log } = (await workspace.test("--nocache_test_results", `//:${name}`))(name);
+    return {
+      seconds: median([...log.matchAll(/^##### .* passed in (.*) s$/gm)].slice(1).map(([, time]) => Number(time))),
+    };
+  };
+  const { kept, copied } = await alternate({ copied: laterCase("copied"), kept: laterCase("kept") }, 1);
+  printTable(
+    "A case below a parent of 50,000 files",
+    ["Copying it all", "Copying what changed"],
+    [[seconds(copied.seconds), seconds(kept.seconds)]],
+  );
 }
 
 export async function sourceTree(workspace: Workspace): Promise<void> {

@@ -5,7 +5,7 @@ import { closeToolbox, openToolbox } from "../harness/toolbox.js";
 import { extraction, largeChild, trivialSpeed } from "./child-speed.js";
 import { generatorScale } from "./generator-scale.js";
 import { javaMethods } from "./java-methods.js";
-import { deletedPackages, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
+import { deletedPackages, largeParent, patchedRepository, sourceTree, staging, suiteStaging } from "./large-trees.js";
 import { benchWorkspace } from "./measure.js";
 import { exampleAnalysis, scenarioSpeed } from "./one-call.js";
 import { presubmitLoading } from "./presubmits.js";
@@ -24,6 +24,7 @@ const BENCHMARKS = new Map([
   ["extraction", extraction],
   ["staging", staging],
   ["suite-staging", suiteStaging],
+  ["large-parent", largeParent],
   ["source-tree", sourceTree],
   ["patched", patchedRepository],
   ["tools", deletedPackages],

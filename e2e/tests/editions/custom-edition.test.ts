@@ -320,3 +320,29 @@ notes = use_extension("@own//:extensions.bzl", "note_extension")\nuse_repo(notes
   workspace.write({ "MODULE.bazel": `${module}notes.add(a_int = "7")` });
   expect(await fails(workspace.bazel("build", "//:copy"))).toContain("expected value of type 'int'");
 });
+
+it("gives an edition's test_defaults to every kind of test, unless the BUILD file has its own", async () => {
+  const ruleset = join(toolbox.scratch, "defaulted-ruleset");
+  writeOutput(ruleset, renderRuleset({ test_defaults: { bazel_flags: ["--company"], tags: [], flaky: true } }));
+  const examples = 'bazel_versions = ["quick"], source_tree = source_tree';
+  workspace.reset(
+    withSourceTree(
+      { ...toolbox, ruleset },
+      {
+        "BUILD.bazel": buildFile(`
+          load("@sources//:defs.bzl", "source_tree")
+          bazel_example_tests(name = "plain", runners = {"examples/a": "flags.sh"}, ${examples})
+          bazel_example_tests(name = "own", runners = {"examples/a": "flags.sh"}, bazel_flags = ["--own"], ${examples})
+          bazel_integration_suite(name = "suite", bazel_version = "quick", source_tree = source_tree, test_runner = "flags.sh", workspace_paths = ["examples/a"])
+          bazel_scenario_test(name = "scenario", bazel_version = "quick", cases = {"a": [step.run(["sh", "-c", "cat $BIT_STAGING_DIR/settings.bazelrc"])]})
+        `),
+        "flags.sh": '#!/bin/sh\ncat "$BIT_STAGING_DIR/settings.bazelrc"\n',
+        "project/examples/a/MODULE.bazel": "",
+      },
+    ),
+  );
+  const outcome = await workspace.test("//:all");
+  for (const name of ["plain_a_bazel_quick", "suite", "scenario"]) expect(passed(outcome(name))).toContain("--company");
+  expect(passed(outcome("own_a_bazel_quick"))).not.toContain("--company");
+  expect((await succeeds(workspace.bazel("query", "attr(flaky, 0, tests(//:all))"))).stdout).toBe("");
+});

@@ -160,6 +160,24 @@ it("skips a test whose flags switch modules off on Bazel 9, and says why", async
   expect(passed(outcome("selected_deep_bazel_nine"))).toMatch(/^SKIPPED: .*Bazel 9.0.0 has no WORKSPACE mode/m);
 });
 
+it("gives the same verdicts under bazel coverage, and an empty report", async () => {
+  // Bazel's own tools for reports are downloads.
+  workspace.write({
+    "reports/BUILD.bazel": buildFile(
+      'sh_binary(name = "none", srcs = ["none.sh"], visibility = ["//visibility:public"])',
+    ),
+    "reports/none.sh": "#!/bin/sh\n",
+  });
+  const flags = [
+    "--coverage_report_generator=//reports:none",
+    "--coverage_output_generator=//reports:none",
+    "--combined_report=none",
+  ];
+  const { output } = await workspace.bazel("coverage", ...flags, "//:examples_plain_bazel_seven", "//:many");
+  expect(output).toMatch(/examples_plain_bazel_seven +PASSED[\s\S]*many_bazel_quick +FAILED/);
+  expect(workspace.read("bazel-testlogs/examples_plain_bazel_seven/coverage.dat")).toBe("");
+});
+
 it("tests a new example with no other edit, and reruns only the one that was edited", async () => {
   workspace.write({ "project/examples/added/WORKSPACE": "", "project/examples/plain/broken": "" });
   const again = await workspace.test("//:examples");
