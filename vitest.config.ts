@@ -16,7 +16,6 @@ export default defineConfig({
           name: "cli",
           maxWorkers: 2,
           include: ["e2e/cli/*.test.ts"],
-          sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 60_000,
         },
@@ -28,7 +27,7 @@ export default defineConfig({
           globalSetup: "e2e/harness/global-setup.ts",
           // Each worker has an outer Bazel server of its own.
           maxWorkers: 2,
-          sequence: { groupOrder: 2 },
+          sequence: { groupOrder: 1 },
           testTimeout: 600_000,
           hookTimeout: 900_000,
         },

@@ -48,9 +48,6 @@ function describe(path: string, origin: "bazelisk" | "conda" | "debian" | "given
     hasCompatibilityLevels: !isFrom(9, 1),
     definesRlocation: !isFrom(9),
     omitsRunArguments: isFrom(8),
-    takesPipesForFiles: !isFrom(8),
-    /** Between the parts of a canonical repository name. */
-    separator: isFrom(8) ? "+" : "~",
   };
 }
 

@@ -77,6 +77,7 @@ export const LOADED_BY_BAZEL: Record<string, Record<string, string>> = {
       _TOOLS = ["remote_java_tools" + end for end in ["", "_linux", "_windows", "_darwin_x86_64", "_darwin_arm64"]]
       toolchains = module_extension(lambda _: [_empty(name = name) for name in ["local_jdk"] + _TOOLS] and None)
     `,
+    "toolchains/BUILD": 'filegroup(name = "bzl_srcs", visibility = ["//visibility:public"])',
     "java/repositories.bzl": doNothing("rules_java_toolchains"),
     "java/rules_java_deps.bzl": doNothing("rules_java_dependencies"),
   },
@@ -86,6 +87,8 @@ export const LOADED_BY_BAZEL: Record<string, Record<string, string>> = {
   toolchain(name = "autodetecting_toolchain", toolchain = ":defs_bzl", toolchain_type = ":type", visibility = ["//visibility:public"])
 `,
     "python/defs.bzl": holdFiles("py_binary", "py_library", "py_test"),
+    "python/py_binary.bzl": holdFiles("py_binary"),
+    "python/py_library.bzl": holdFiles("py_library"),
     "python/repositories.bzl": doNothing("py_repositories"),
   },
 };

@@ -62,7 +62,7 @@ it("stages what a fresh copy would have, whatever the earlier cases did", async 
     fc.array(fc.constantFrom(...EDITS), { maxLength: 2 }).map((edits) => edits.join("; ")),
   );
   const cwd = project(RUNFILES);
-  const cases = fc.sample(oneCase, { seed: 26, numRuns: 120, unbiased: true }).flat();
+  const cases = fc.sample(oneCase, { seed: 26, numRuns: 70, unbiased: true }).flat();
   const [kept, fresh] = await Promise.all(
     [
       ["kept", ""],

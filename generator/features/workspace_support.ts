@@ -16,7 +16,7 @@ const binaries = macro({
     current: attr.string({
       doc: "Becomes `versions.current`. Default: the first version file, else the first version.",
     }),
-    name: attr.string({ doc: "The hub repository's name.", default: "bazel_binaries" }),
+    name: attr.string({ doc: "The name of the repository that lists the versions.", default: "bazel_binaries" }),
   },
   implementation: "workspace_support/bazel_binaries.bzl.hbs",
 });

@@ -75,8 +75,9 @@ describe.each([
       }),
     );
     await succeeds(workspace.bazel("build", "//labels:all", `@${MODULE}//...`));
-    // Some of Bazel's own modules still use those APIs, so only this command can go without them.
-    const outcome = await workspace.test("--noincompatible_enable_deprecated_label_apis", "//:all");
+    // Some of Bazel's own modules still use those APIs, and from Bazel 8 every test needs one of them.
+    const strict = workspace.outer.readsWorkspaceByDefault ? ["--noincompatible_enable_deprecated_label_apis"] : [];
+    const outcome = await workspace.test(...strict, "//:all");
     passed(outcome("hello"));
     expect(failed(outcome("missing"))).toContain("no such target '//:missing'");
   });

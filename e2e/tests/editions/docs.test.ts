@@ -130,6 +130,9 @@ it("picks exactly the tests that have a changed file as an input, with the guide
   const ofSimple = ["examples_simple_bazel_9_0_0", presubmit, "simple_test"];
   expect(await picked("examples/simple/BUILD.bazel")).toEqual(ofSimple);
   expect(await picked("examples/nested/two_names/MODULE.bazel", "no such file")).toEqual([nested, presubmit]);
+  workspace.write({ "broken/BUILD.bazel": "(" });
+  await expect(picked("defs.bzl")).rejects.toThrow("broken");
+  remove(workspace.path("broken"));
   expect(await picked("defs.bzl")).toEqual([nested, "greeting_test", ...ofSimple].sort());
 });
 
@@ -144,5 +147,7 @@ it("writes the MODULE.bazel that the guide shows for a scenario", async () => {
   );
   const outcome = await workspace.test(fromMirror, "//integration:with_deps", "//integration:without_deps");
   passed(outcome("//integration:with_deps"));
-  expect(failed(outcome("//integration:without_deps"))).toMatch(/error: .*rules_shell/);
+  expect(failed(outcome("//integration:without_deps"))).toMatch(
+    /error: .*rules_shell.*\n.*bazel_deps = \{"rules_shell"/,
+  );
 });

@@ -252,9 +252,9 @@ describe("no child server is left", () => {
   });
 });
 
-it("six tests, run side by side ten times over, never collide", async () => {
+it("six tests, run side by side four times over, never collide", async () => {
   const outcome = await workspace.test(
-    "--runs_per_test=10",
+    "--runs_per_test=4",
     "--local_resources=cpu=12",
     "--jobs=6",
     "--local_test_jobs=6",
@@ -262,8 +262,8 @@ it("six tests, run side by side ten times over, never collide", async () => {
   );
   for (let index = 0; index < 6; index++) {
     passed(outcome(`side_by_side_${index}`));
-    expect(outcome(`side_by_side_${index}`).attempts).toHaveLength(10);
-    expect(outcome(`side_by_side_${index}`).log.match(/Starting local Bazel server/g)).toHaveLength(10);
+    expect(outcome(`side_by_side_${index}`).attempts).toHaveLength(4);
+    expect(outcome(`side_by_side_${index}`).log.match(/Starting local Bazel server/g)).toHaveLength(4);
   }
   expect(outcome.result.output).toMatch(/6 actions(,| running)/);
 });

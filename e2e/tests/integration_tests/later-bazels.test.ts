@@ -28,7 +28,7 @@ beforeAll(async () => {
       `),
       quick_9: standInFor("9.2.0"),
       quick_10: standInFor("10.0.0"),
-      helpful_10: `${standInFor("10.0.0-pre.20261201.1")}case "$*" in *" help "*) echo '  --experimental_remote_scrubbing_config' ;; esac\n`,
+      helpful_10: `${standInFor("10.0.0-pre.20261201.1")}case "$*" in *" help "*) printf '  --%s\\n' jobs experimental_remote_scrubbing_config ;; esac\n`,
       "flags.sh": script(`
         cd "$BIT_WORKSPACE_DIR"
         for flag in --keep_going --remote_cache= --nodisk_cache --disk_cache= --remote_cache=x --remote_executor=x --experimental_remote_scrubbing_config=x; do

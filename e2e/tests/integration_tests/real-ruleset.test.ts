@@ -78,7 +78,8 @@ it("shares actions and downloads between tests and runs, side by side, and after
   const first = await workspace.test(...SHARING, "--local_test_jobs=2", "//:one", "//:two");
   passed(first("one"));
   passed(first("two"));
-  expect(readdirSync(cache).sort()).toEqual(["actions", "downloads", "modes"]);
+  const kept = readdirSync(cache).filter((name) => !["classes", "unpacked"].includes(name));
+  expect(kept.sort()).toEqual(["actions", "downloads", "modes", "pins"]);
 
   server.requests.length = 0;
   const log = passed((await workspace.test(...SHARING, "--nocache_test_results", "//:one"))("one"));

@@ -1,9 +1,11 @@
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { tarGz } from "../../harness/archives.js";
 import { DEBIAN_VERSION, findBazel } from "../../harness/bazels.js";
 import { junitCases, passed } from "../../harness/expectations.js";
-import { below, integrity, sha256 } from "../../harness/files.js";
+import { below, integrity, sha256, writeFiles } from "../../harness/files.js";
 import { buildFile, child, script, withSourceTree } from "../../harness/fixtures.js";
 import { serve } from "../../harness/http-server.js";
 import { behindScript, posingAs } from "../../harness/stand-ins.js";
@@ -89,16 +91,20 @@ const SUITES = {
   unshared: { cases: ["a", "b"], attrs: 'bazel_version = "new", share_work = False' },
 };
 
+// One among the test's own files would put the module under test.
+const REGISTRY = join(toolbox.scratch, "platforms-registry");
 const PLATFORMS_USER = {
   "WORKSPACE.bzlmod": "",
   "MODULE.bazel": 'bazel_dep(name = "platforms", version = "9.0")',
-  ".bazelrc": `common --registry=file://%workspace%/registry\ncommon --registry=${bazel.registry}\n`,
-  "registry/modules/platforms/9.0/MODULE.bazel": 'module(name = "platforms", version = "9.0", compatibility_level = 1)',
-  "registry/modules/platforms/9.0/source.json": JSON.stringify({
+  ".bazelrc": `common --registry=${pathToFileURL(REGISTRY)}\ncommon --registry=${bazel.registry}\n`,
+};
+writeFiles(REGISTRY, {
+  "modules/platforms/9.0/MODULE.bazel": 'module(name = "platforms", version = "9.0", compatibility_level = 1)',
+  "modules/platforms/9.0/source.json": JSON.stringify({
     url: `${server.url}/platforms.tar.gz`,
     integrity: integrity(archives.platforms),
   }),
-};
+});
 
 const LOG_COMMAND = 'if [[ $BIT_STAGING_DIR && $1 != --version ]]; then echo "$*" >>"$BIT_STAGING_DIR/commands"; fi';
 const COMMON = 'source_tree = "@sources", tags = []';

@@ -181,7 +181,7 @@ it("runs all cases on one sandboxed server, and puts a failing step in the XML",
   // Each step.reproducible starts two of its own.
   expect(log.match(/Starting local Bazel server/g)).toHaveLength(1 + 2 * 2);
   expect(strategy).toContain("sandbox");
-  expect(xml).toContain('message="FAILED step 1 of 1: bazel build //:b expected: it to fail happened: it succeeded');
+  expect(xml).toContain('message="step 1 of 1: bazel build //:b; expected: it to fail; happened: it succeeded');
 });
 
 it("lays files over a workspace, in shards, and reports a case with no step left as skipped", () => {

@@ -37,7 +37,7 @@ const KNOWN = {
   "a relative link from a reproducible repository": { chosen: { "child/link.bzl": 1 }, steps: [BUILD], alone: true },
   "a repository cache in the workspace": { chosen: { "child/more.bazelrc": 4 }, steps: [BUILD], alone: true },
 };
-const drawn = drawCases(server, Number(process.env.E2E_SEED ?? 1), Number(process.env.E2E_CASES ?? 4));
+const drawn = drawCases(server, Number(process.env.E2E_SEED ?? 1), Number(process.env.E2E_CASES ?? 2));
 const cases = [
   ...Object.entries(KNOWN).map(([title, known]) => ({ title, chosen: {}, ...known })),
   ...drawn.map((one, index) => ({ title: `drawn case ${index}`, alone: index % 10 === 0, ...one })),

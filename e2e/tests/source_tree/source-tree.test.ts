@@ -5,7 +5,7 @@ import { failed, junitCases, passed } from "../../harness/expectations.js";
 import { remove, writeFiles } from "../../harness/files.js";
 import { buildFile, child, declareBazel, moduleFile, outer, script, useRepoRule } from "../../harness/fixtures.js";
 import { fails, run, succeeds } from "../../harness/process.js";
-import { bazel, toolbox } from "../../harness/worker-toolbox.js";
+import { toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
@@ -117,7 +117,7 @@ describe("source_tree", () => {
       return (await succeeds(workspace.bazel("query", ...flags, 'kind("source file", @sources//:*)'))).stdout;
     };
     const bare = await listing("--repo_env=PATH=/nonexistent");
-    expect(bare.includes("_tree/odd/pipe\n")).toBe(bazel.takesPipesForFiles);
+    expect(bare).toContain("_tree/odd/pipe\n");
     expect(bare.replace("@sources//:_tree/odd/pipe\n", "")).toBe(await listing());
     await succeeds(workspace.bazel("build", "//:user"));
   });

@@ -87,7 +87,11 @@ function files(child, server) {
   );
 }
 
-const newTools = toolbox.debianPrefix && `PATH=${join(toolbox.debianPrefix, "new-tools")}:${process.env.PATH}`;
+// `.ci/run` asks for these.
+const newTools =
+  process.env.E2E_NEW_TOOLS &&
+  toolbox.debianPrefix &&
+  `PATH=${join(toolbox.debianPrefix, "new-tools")}:${process.env.PATH}`;
 
 describe.each([
   { title: "8.7.0 as outer and child", outer: eight, child: eight },

@@ -15,7 +15,7 @@ export const whichBazel = {
 };
 
 export const binaries = attr.any({
-  doc: "The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has another name.",
+  doc: "The `bazel_binaries` struct from `@bazel_binaries//:defs.bzl`. Needed only if you gave that repository another name.",
 });
 
 export const tags = attr.string_list({ doc: "Replaces the default tags.", default: ["exclusive", "manual"] });

@@ -117,7 +117,7 @@ depends on the tree's root module.`,
         "rejects_empty_srcs": [step.bazel("build //:bad", fails = True, stderr_contains = ["srcs"])],
     },
     files = {"BUILD.bazel": "..."},
-    source_tree = "@sources",
+    source_tree = source_tree,
 )`,
   attrs: {
     cases: attr.any({ doc: "For each case's name, a list of values from `step`.", mandatory: true }),

@@ -31,8 +31,8 @@ def bazel_py_integration_tests(
         main: The file to run. Default: the only one of `srcs`, or else `NAME.py`.
         deps: Python libraries besides `test_base`.
         env: Variables for the tests.
-        bazel_binaries: The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has
-            another name.
+        bazel_binaries: The `bazel_binaries` struct from `@bazel_binaries//:defs.bzl`. Needed only if you gave
+            that repository another name.
         **kwargs: Passed to `bazel_integration_tests`.
     """
     test_base = Label(":test_base")

@@ -11,7 +11,7 @@ def _describe(rctx, root, entry, real_folder):
         return struct(kind = "other", real = None)
 
     # Tools link to an output base's repositories through `bazel-out/..`, on which Bazel's `realpath` fails.
-    if entry.get_child("bazel_tools").exists and entry.get_child("@bazel_tools.marker").exists:
+    if entry.get_child("bazel_tools/tools/build_defs/repo").exists:
         return struct(kind = "output", real = None)
     real = entry.realpath
     if real == real_folder.get_child(entry.basename):

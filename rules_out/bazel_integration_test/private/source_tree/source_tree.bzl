@@ -65,8 +65,8 @@ source_tree = repository_rule(
     doc = """Offers every file of a folder to integration tests, across package boundaries.
 
 With it, a project needs no `--deleted_packages` and no filegroup in each package. It is refetched when files come or
-go, not when their content changes, but for a presubmit file and then the root's `MODULE.bazel`.
- Links to what a build made, such as `bazel-bin`, sockets and dangling
+go, and not when their content changes. If the tree has a `presubmit.yml`, an edit to that or to the root's
+`MODULE.bazel` refetches it too. Links to what a build made, such as `bazel-bin`, sockets and dangling
 links are always left out. Files that git ignores are not.
 
 `load("@NAME//:defs.bzl", "source_tree")` gives a struct with the tree's `label`, and `workspaces`, the sorted paths of

@@ -13,7 +13,7 @@ def bazel_binaries(versions, bazelisk_version = "1.28.1", current = None, name =
         versions: Bazel versions, `outer` for that of the running Bazel, or labels of version files.
         bazelisk_version: The release in `@NAME_bazelisk`.
         current: Becomes `versions.current`. Default: the first version file, else the first version.
-        name: The hub repository's name.
+        name: The name of the repository that lists the versions.
     """
     if type(versions) not in ("list", "tuple") or not versions:
         fail("bazel_binaries: versions is {}. Give a list such as [\"7.7.1\"].".format(repr(versions)))

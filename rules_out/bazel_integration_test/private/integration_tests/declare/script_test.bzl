@@ -13,8 +13,8 @@ def script_test(name, srcs, deps = [], bazel_binaries = None, bazel_version = No
         name: A unique name for this target.
         srcs: The one script.
         deps: Shell libraries that it loads.
-        bazel_binaries: The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has
-            another name.
+        bazel_binaries: The `bazel_binaries` struct from `@bazel_binaries//:defs.bzl`. Needed only if you gave
+            that repository another name.
         bazel_version: Default: the current version.
         **kwargs: Passed to `bazel_integration_test`.
     """

@@ -89,8 +89,8 @@ def bazel_scenario_test(
             stays as it is.
         env_inherit: Variables taken from the outer environment.
         additional_env_inherit: More of those, keeping the defaults.
-        bazel_binaries: The `bazel_binaries` struct from the hub's `defs.bzl`. Needed only if the hub has
-            another name.
+        bazel_binaries: The `bazel_binaries` struct from `@bazel_binaries//:defs.bzl`. Needed only if you gave
+            that repository another name.
         data: More files for the runner or the child.
         startup_options: Startup options for the child, split as a shell would. They win over the launcher's
             own.

@@ -5,10 +5,10 @@
 # Offers: loan_enter, loan_make, loan_leave, loan_settle_all, loan_folder.
 #
 # A loan is a folder, so that whoever comes next can end that of a killed call:
-#   workspace    A link to the workspace.        calls/PID   One for each call that is running.
+#   path         The path of the lockfile.       calls/PID   One for each call that is running.
 #   own          The workspace's own lockfile.   lent        What took its place. `discards` says to keep nothing of it.
 
-loan_folder=''
+loan_folder='' _loan_file=''
 
 # _loan_lock: a link to the holder's process id, since making one is atomic. It is held for milliseconds.
 _loan_lock() {
@@ -35,11 +35,12 @@ loan_enter() {
   loan_folder=$state/loans/$(cksum <<<"$real" | tr -d ' ')
   # Elsewhere the file is the user's, and must be found again though the whole test is killed.
   if ! servers_is_own "$real/"; then
-    mkdir -p "$state/loans" && ln -s "$real/.bit-loan" "$state/loans/outside.$$"
+    mkdir -p "$state/loans" && ln -s -f -n "$real/.bit-loan" "$state/loans/outside.$$"
     loan_folder=$real/.bit-loan
   fi
   _loan_lock
-  [[ -L $loan_folder/workspace ]] || ln -s "$real" "$loan_folder/workspace"
+  _loan_file=$real/MODULE.bazel.lock
+  printf %s "$_loan_file" >"$loan_folder/path"
   _loan_is_in_use || _loan_settle
   : >"$loan_folder/calls/$$"
   [[ -e $loan_folder/lent ]] || "${@:2}"
@@ -48,36 +49,34 @@ loan_enter() {
 
 # loan_make FILE [discards]: an empty file leaves the workspace with no lockfile.
 loan_make() {
-  local lockfile=$loan_folder/workspace/MODULE.bazel.lock
   if [[ $2 ]]; then : >"$loan_folder/discards"; fi
   # It may be a link to the user's own file.
-  if [[ -f $lockfile ]]; then mv "$lockfile" "$loan_folder/own"; fi
+  if [[ -f $_loan_file ]]; then mv "$_loan_file" "$loan_folder/own"; fi
   mv "$1" "$loan_folder/lent"
-  if [[ -s $loan_folder/lent ]]; then cat "$loan_folder/lent" >"$lockfile"; fi
+  if [[ -s $loan_folder/lent ]]; then cat "$loan_folder/lent" >"$_loan_file"; fi
 }
 
 # loan_leave COPY: counts this call out. COPY, unless it is empty, gets the lockfile, unless that is still the one that was lent.
 loan_leave() {
-  local lockfile=$loan_folder/workspace/MODULE.bazel.lock
   [[ -d $loan_folder ]] && _loan_lock || return 0
-  if [[ $1 ]] && _loan_was_written; then cat "$lockfile" >"$1"; fi
+  if [[ $1 ]] && _loan_was_written; then cat "$_loan_file" >"$1"; fi
   rm -f "$loan_folder/calls/$$"
   if _loan_is_in_use; then rm "$loan_folder/lock"; else _loan_settle && rm -rf "$loan_folder"; fi
 }
 
 _loan_was_written() {
-  [[ -s $lockfile ]] && ! grep -a -F -q -e "$lockfile_unused" "$lockfile"
+  [[ -s $_loan_file ]] && ! grep -a -F -q -e "$lockfile_unused" "$_loan_file"
 }
 
 # A lockfile that Bazel wrote has only what it read, as it would have without us, and stays. Any other is put back.
 _loan_settle() {
-  local lockfile=$loan_folder/workspace/MODULE.bazel.lock backup=$loan_folder/own
+  local backup=$loan_folder/own
   [[ -e $loan_folder/lent || -e $backup || -L $backup ]] || return 0
   if [[ -e $loan_folder/discards ]] || ! _loan_was_written; then
-    rm -f "$lockfile"
-    if [[ -e $backup || -L $backup ]]; then mv "$backup" "$lockfile"; fi
+    rm -f "$_loan_file"
+    if [[ -e $backup || -L $backup ]]; then mv "$backup" "$_loan_file"; fi
   elif [[ -e $backup || -L $backup ]]; then
-    mv "$lockfile" "$loan_folder/written" && mv "$backup" "$lockfile"
+    mv "$_loan_file" "$loan_folder/written" && mv "$backup" "$_loan_file"
     _loan_update "$loan_folder/written"
   fi
   rm -f "$loan_folder"/{discards,is_old,lent,written}
@@ -85,9 +84,9 @@ _loan_settle() {
 
 # Bazel would not have touched a lockfile that differs only in its layout. A link among the test's files leads out of them.
 _loan_update() {
-  [[ $(LC_ALL=C tr -d ' \t\r\n' <"$1") != "$(LC_ALL=C tr -d ' \t\r\n' <"$lockfile")" ]] || return 0
-  if [[ -L $lockfile && $loan_folder == "$state"/* ]]; then rm "$lockfile"; fi
-  cat "$1" 2>/dev/null >"$lockfile" || true
+  [[ $(LC_ALL=C tr -d ' \t\r\n' <"$1") != "$(LC_ALL=C tr -d ' \t\r\n' <"$_loan_file")" ]] || return 0
+  if [[ -L $_loan_file && $loan_folder == "$state"/* ]]; then rm "$_loan_file"; fi
+  cat "$1" 2>/dev/null >"$_loan_file" || true
 }
 
 # After the runner, which may have been killed with all its calls.
@@ -96,7 +95,7 @@ loan_settle_all() {
   for link in "$state"/loans/*; do
     loan_folder=$link
     if [[ -L $link ]]; then loan_folder=$(readlink "$link"); fi
-    loan_leave ''
+    if _loan_file=$(cat "$loan_folder/path" 2>/dev/null); then loan_leave ''; fi
     rm -rf "$link"
   done
 }

@@ -5,7 +5,7 @@
 # Offers: errors_first.
 
 # errors_first FILE...: prints Bazel's first error or failed test on one line, or nothing. Of a Starlark traceback it
-# prints the innermost place and the message. Paths start at the workspace or the output base, which are gone by the
+# prints the target, the innermost place and the message. Paths start at the workspace or the output base, which are gone by the
 # time that anyone reads them.
 errors_first() {
   { cat "$@" 2>/dev/null || true; } | LC_ALL=C tr -d '\000\r' | workspace=${BIT_WORKSPACE_DIR:-//}/ LC_ALL=C awk '
@@ -14,7 +14,7 @@ errors_first() {
     !is_open { next }
     /^\tFile ".*", line [0-9]+/ { place = $0; sub(/^\tFile "/, "", place); sub(/", line /, ":", place); sub(/, (column|in) .*/, "", place); next }
     /^([ \t]|Traceback)/ { next }
-    place && /^Error/ { found = place ": " $0 }
+    place && /^Error/ { found = (sub(/: *$/, "", found) && found ~ /: in [^ ]+ (rule|aspect) / ? found ", " : "") place ": " $0 }
     { is_open = 0 }
     END {
       while ((at = index(found, ENVIRON["workspace"]))) found = substr(found, 1, at - 1) substr(found, at + length(ENVIRON["workspace"]))

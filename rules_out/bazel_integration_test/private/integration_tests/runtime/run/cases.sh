@@ -169,9 +169,12 @@ _cases_lacks_module_file() {
 }
 
 _cases_explain_failure() {
-  local filter=''
+  local filter='' unknown
+  unknown=$(LC_ALL=C sed -n -E "/No repository visible as '@[^']+' from main/{s/.*visible as '@([^']+)'.*/\\1/p;q;}" "$state/logs/runner")
   if _cases_lacks_module_file; then
     cases_cause="The workspace has a WORKSPACE file and no MODULE.bazel, and Bazel $BIT_CHILD_VERSION does not read WORKSPACE. Add a MODULE.bazel, or give the test bazel_flags = [\"--noenable_bzlmod\", \"--enable_workspace\"], which Bazel 8 follows and which skips the test on 9."
+  elif [[ $unknown && ! $_cases_workspace && $is_suite && $runner_edits ]]; then
+    cases_cause="If the scenario is meant to use @$unknown, give the test bazel_deps = {\"$unknown\": \"VERSION\"}."
   fi
   if [[ $cases_cause ]]; then printf '\n%s\n' "$cases_cause"; fi
   if [[ $record_command ]]; then
