@@ -7,7 +7,8 @@ import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { starlark } from "../../../generator/render/quote.js";
 import { caseLog } from "../../harness/expectations.js";
 import { below, emptyFolder } from "../../harness/files.js";
-import { buildFile, withSourceTree } from "../../harness/fixtures.js";
+import { buildFile, useRepoRule, withSourceTree } from "../../harness/fixtures.js";
+import { succeeds } from "../../harness/process.js";
 import { serveRegistry } from "../../harness/web-registry.js";
 import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
@@ -53,15 +54,22 @@ beforeAll(async () => {
   const common = 'bazel_version = "new", source_tree = "@sources", test_runner = "observe.sh", timeout = "eternal"';
   const paths = starlark(cases.map(({ folder }) => `${folder}/child`));
   workspace.reset(
-    withSourceTree(toolbox, {
-      "BUILD.bazel": buildFile(`
+    withSourceTree(
+      toolbox,
+      {
+        "BUILD.bazel": buildFile(`
         [bazel_integration_test(name = path.split("/")[0], workspace_path = path, ${common}) for path in ${paths} + ["edited/child"]]
         bazel_integration_suite(name = "suite", workspace_paths = ${paths}, ${common})
+        bazel_integration_suite(name = "cached", workspace_paths = ${paths}, cache = "@archives", ${common})
+        bazel_integration_test(name = "recorded", workspace_path = "case0/child", cache = "@archives", ${common})
         bazel_integration_suite(name = "shards", workspace_paths = ${paths}, shard_count = ${Math.ceil(Math.sqrt(cases.length) / 2)}, ${common})
       `),
-      "observe.sh": OBSERVE,
-      ...Object.assign({}, ...cases.map(({ folder, files }) => below(`project/${folder}`, files))),
-    }),
+        "observe.sh": OBSERVE,
+        ...Object.assign({}, ...cases.map(({ folder, files }) => below(`project/${folder}`, files))),
+      },
+      useRepoRule("integration_testing_archives"),
+      'integration_testing_archives(name = "archives", recorded = "//:downloads.json")\n',
+    ),
   );
   // Two at a time, since one waits for its server to end while the other works.
   const waiting = [...cases];
@@ -95,6 +103,11 @@ function logsWithSharedCache() {
   return logsOfSuite("shards", `--test_env=BIT_SHARED_CACHE=${cache}`, `--sandbox_writable_path=${cache}`);
 }
 
+async function logsWithRecording() {
+  await succeeds(workspace.bazel("run", "@archives//:record", "--", "--strict", "//:recorded"));
+  return logsOfSuite("cached");
+}
+
 async function logsOfWarmRuns() {
   const warm = async (...args) => (await workspace.bazel("run", "//:edited.warm", "--", ...args)).output;
   const logs = [];
@@ -111,6 +124,7 @@ describe.each([
   ["a single test", cases.filter(({ alone }) => alone), logsOfSingleTests],
   ["a suite", cases, () => logsOfSuite("suite")],
   ["tests with a shared cache", cases, logsWithSharedCache],
+  ["a test with a recording", cases, logsWithRecording],
   [".warm", cases, logsOfWarmRuns],
 ])("%s", (_, chosen, logsOf) => {
   let logs;
