@@ -82,3 +82,14 @@ it("copies only what changed", async () => {
   const copied = await inBash(LIBRARIES, code, ["kept", ""], { cwd: project(RUNFILES) });
   expect(copied.trim().split("\n").sort()).toEqual(["r/.bazelignore", "r/examples/deep/b/MODULE.bazel", "r/src/one"]);
 });
+
+it("copies all again, and does not wait, if it cannot mark the time", async () => {
+  const code = `${STAGE}
+    mkdir "$state/logs/later"
+    staging_stage r/examples/a
+    echo x >>"$(root_of r/examples/a)/top"
+    staging_stage r/examples/a
+    cat "$(root_of r/examples/a)/top"
+  `;
+  expect(await inBash(LIBRARIES, code, ["kept", ""], { cwd: project(RUNFILES) })).toBe("r/top");
+});

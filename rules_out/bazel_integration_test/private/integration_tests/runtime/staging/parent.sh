@@ -21,10 +21,18 @@ parent_note_level() {
   _parent_levels+=("$1" "$2")
 }
 
-# Returns once the file system's clock has moved on, so that any later change is newer than the mark.
+# Returns once the file system's clock has moved on, so that any later change is newer than the mark. If that cannot be
+# seen, as on a full disk, nothing is kept.
 parent_mark_time() {
+  local tries
+  ((${#_parent_levels[@]})) || return 0
   : >"$state/logs/staged"
-  until echo >"$state/logs/later" && [[ $(find "$state/logs/later" -newer "$state/logs/staged") ]]; do sleep 0.01; done
+  for ((tries = 0; tries < 300; tries++)); do
+    { echo >"$state/logs/later"; } 2>/dev/null || break
+    if [[ $(find "$state/logs/later" -newer "$state/logs/staged") ]]; then return 0; fi
+    sleep 0.01
+  done
+  _parent_levels=()
 }
 
 # parent_expect PATH: this folder, and those above it, are there but may lack something.
