@@ -1,7 +1,9 @@
 import { defineConfig } from "vitest/config";
+import { SlowFirst } from "./e2e/harness/slow-first.js";
 
 export default defineConfig({
   test: {
+    sequence: { sequencer: SlowFirst },
     projects: [
       {
         test: {

@@ -58,20 +58,24 @@ export async function openToolbox({ prewarms = false } = {}): Promise<Toolbox> {
   }
 }
 
-/** Shuts down every server that keeps its files in the scratch folder, and deletes the folder. */
 export function closeToolbox({ scratch }: Sources): void {
   void registries.get(scratch)?.close();
+  removeWithServers(scratch);
+}
+
+/** Ends every server that keeps its files in the folder, which takes seconds less than `shutdown`, and deletes the folder. */
+export function removeWithServers(folder: string): void {
   // `find` fails if a running server deletes a folder under it, and still lists the rest.
-  const found = spawnSync("find", [scratch, "-maxdepth", "8", "-name", "server.pid.txt"], { encoding: "utf8" });
+  const found = spawnSync("find", [folder, "-maxdepth", "8", "-name", "server.pid.txt"], { encoding: "utf8" });
   for (const file of found.stdout.split("\n").filter(Boolean)) {
     try {
       const pid = readFileSync(file, "utf8").trim();
       // A sandboxed server recorded an id that means another process out here.
-      if (execFileSync("ps", ["-ww", "-o", "args=", "-p", pid], { encoding: "utf8" }).includes(scratch))
+      if (execFileSync("ps", ["-ww", "-o", "args=", "-p", pid], { encoding: "utf8" }).includes(`${folder}/`))
         process.kill(Number(pid), "SIGKILL");
     } catch {
       // It has ended already.
     }
   }
-  remove(scratch);
+  remove(folder);
 }

@@ -1,7 +1,8 @@
 /** Runs a case's steps with any Bazel, and boils down what a user would see. */
 import { join } from "node:path";
-import { emptyFolder, remove, writeFiles } from "../../harness/files.js";
+import { emptyFolder, writeFiles } from "../../harness/files.js";
 import { run, succeeds } from "../../harness/process.js";
+import { removeWithServers } from "../../harness/toolbox.js";
 
 /** It starts in the child workspace, where `steps.sh` has the case. Each line that counts starts with a bar. */
 export const OBSERVE = `
@@ -55,7 +56,6 @@ export async function observePlainBazel({ path }, folder, files) {
   try {
     return observationIn((await succeeds(run("env", [...start, join(home, "observe.sh")], options))).stdout);
   } finally {
-    await run("env", [...start, path, "--ignore_all_rc_files", "shutdown"], options);
-    remove(home);
+    removeWithServers(home);
   }
 }

@@ -71,7 +71,7 @@ beforeAll(async () => {
       'integration_testing_archives(name = "archives", recorded = "//:downloads.json")\n',
     ),
   );
-  // Two at a time, since one waits for its server to end while the other works.
+  // Two at a time, since much of a cold start uses one core.
   const waiting = [...cases];
   const judge = async () => {
     for (let one = waiting.shift(); one; one = waiting.shift()) {
