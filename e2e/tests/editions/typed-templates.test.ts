@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { attr, macro, moduleExtension, renderRuleset, repositoryRule, rule } from "../../../generator/index.js";
@@ -127,7 +127,8 @@ def _places_impl(mctx):
   }
 
   function build(files) {
-    const ruleset = emptyFolder(join(toolbox.scratch, "typed-ruleset"));
+    // In a new folder, the running server need not notice that a file was replaced.
+    const ruleset = mkdtempSync(join(toolbox.scratch, "typed-ruleset-"));
     writeOutput(ruleset, files);
     workspace.reset({
       "MODULE.bazel": `
