@@ -11,6 +11,7 @@ import { Workspace } from "../../harness/workspace.js";
 
 const workspace = new Workspace(toolbox);
 const EXTRACTING = "Extracting Bazel installation";
+const OPENS = "--add-opens=java.base/java.util=ALL-UNNAMED";
 
 let outcome;
 let fetchOutput;
@@ -28,7 +29,7 @@ beforeAll(async () => {
         check("tuned", "report.sh", bazel_version = "unwarmed")
         check("official", "report.sh", bazel_version = "old")
         check("untuned", "report.sh", tune = False)
-        check("overridden", "report.sh", startup_options = "--host_jvm_args=-XX:+UseParallelGC --host_jvm_args=-XX:TieredStopAtLevel=1")
+        check("overridden", "report.sh", startup_options = "--host_jvm_args=-XX:+UseParallelGC --host_jvm_args=-XX:TieredStopAtLevel=1 --host_jvm_args=${OPENS}")
         scenario("batch", [step.bazel("--batch info release", stdout_contains = ["release"], stdout_lacks = ["directives"])])
         check("other_jvm", data = ["report.sh"])
         check("prewarmed", "report.sh")
@@ -125,6 +126,10 @@ describe("prewarm", () => {
     expect(passed(outcome("prewarmed"))).toContain("-XX:SharedArchiveFile=");
     expect(failed(outcome("prewarmed_failing"))).toMatch(/step 1 passed[\s\S]*no such target/);
     expect(readdirSync(workspace.repository("build_bazel_bazel_new"))).not.toContain("prepare.tmp");
+  });
+
+  it("does not stop a JVM that has other module options than the archive", () => {
+    expect(passed(outcome("overridden"))).toMatch(new RegExp(`SharedArchiveFile=.*${OPENS}`));
   });
 
   it("says so where the JVM is too old, and takes the plain path", () => {

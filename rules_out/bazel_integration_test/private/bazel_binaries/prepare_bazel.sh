@@ -69,6 +69,16 @@ release_question() (
   [[ $listed == *jobs* ]] && echo "${number:--} ${listed//$'\n'/ }"
 )
 
+# classes_dump JAVA JAR OUTPUT_BASE CLASS_LIST ARCHIVE: makes a class-data archive for the server that ran there, and tries it.
+# A recent JVM also links the classes in it, and then takes it only under the same module options, such as --add-opens.
+classes_dump() {
+  local word jvm=("$1" -cp "$2" "-XX:SharedArchiveFile=$5" -XX:+UseSerialGC)
+  while IFS= read -r -d '' word && [[ $word != -jar && $word != -cp ]]; do
+    if [[ $word == --*=* ]]; then jvm+=("$word"); fi
+  done <"$3/server/cmdline"
+  "${jvm[@]}" -XX:+IgnoreUnrecognizedVMOptions -XX:+AOTClassLinking -Xshare:dump "-XX:SharedClassListFile=$4" && "${jvm[@]}" -Xshare:on -version
+}
+
 write_training_workspace() {
   cat >rules.bzl <<'STARLARK'
 def _impl(ctx):
@@ -108,11 +118,8 @@ archive_classes() {
   read_server_command "$output_base"
   "$binary" "${options[@]}" shutdown 2>/dev/null
 
-  local jvm=("$java" -XX:+UseSerialGC -cp "$class_path" "-XX:SharedArchiveFile=$work/classes.jsa")
-  if ! "${jvm[@]}" -Xshare:dump "-XX:SharedClassListFile=$work/classes.lst" >"$work/log" 2>&1 ||
-    ! "${jvm[@]}" -Xshare:on -version >"$work/log" 2>&1; then
+  classes_dump "$java" "$class_path" "$output_base" "$work/classes.lst" "$work/classes.jsa" >"$work/log" 2>&1 ||
     give_up "its JVM cannot make a class-data archive: $(tail -n 5 "$work/log")"
-  fi
   mv "$work/classes.jsa" "$repository/classes.jsa"
   echo classes
 }

@@ -108,7 +108,7 @@ clean_up() {
   loan_settle_all
   suite_report
   recorded_advise
-  if [[ $is_warm || $BIT_SHARED_CACHE ]]; then work_prune 2>/dev/null; fi
+  if [[ $is_warm || $work_serves_other_tests ]]; then work_prune 2>/dev/null; fi
   if [[ $is_warm ]]; then
     warm_unlock
   else

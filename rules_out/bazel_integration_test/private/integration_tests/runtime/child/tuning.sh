@@ -36,6 +36,8 @@ JSON
   # The first picks the serial collector unless the user names another; naming it would then be an error. Without the
   # second it would also switch the optimising compiler off.
   tuning_jvm_options+=(-XX:+NeverActAsServerClassMachine -XX:TieredStopAtLevel=4 -Xmn64m -XX:-UsePerfData)
+  # Each time that the classes outgrow this, the JVM collects the whole heap.
+  tuning_jvm_options+=(-XX:MetaspaceSize=128m)
 }
 
 # Bazel trusts an extracted copy of itself only while every file is dated over nine years ahead. This asks for up to

@@ -3,7 +3,7 @@
 # Finds and stops the child's servers.
 # Needs: state, runfiles_dir.
 # Offers: servers_note_folder, servers_find, servers_bases, servers_workspace_of, servers_is_own, servers_is_running,
-#   servers_read_pid, servers_pid, servers_command_line_of, servers_stop_one, servers_stop.
+#   servers_read_pid, servers_pid, servers_command_line_of, servers_let_end, servers_stop_one, servers_stop.
 
 servers_bases=() servers_pid=''
 _servers_runfiles=''
@@ -76,6 +76,16 @@ servers_is_running() {
 servers_read_pid() {
   servers_pid=''
   read -r servers_pid 2>/dev/null <"$1/server/server.pid.txt" || [[ $servers_pid ]]
+}
+
+# Asks a server's JVM to exit, and gives it five seconds.
+servers_let_end() {
+  local tries
+  servers_is_running "$1" && kill -TERM "$servers_pid" 2>/dev/null || return 0
+  for ((tries = 0; tries < 50; tries++)); do
+    servers_is_running "$1" || break
+    sleep 0.1
+  done
 }
 
 # A polite shutdown takes seconds, and saves nothing that a test needs.

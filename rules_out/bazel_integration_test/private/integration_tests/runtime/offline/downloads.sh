@@ -171,18 +171,25 @@ _downloads_withhold() {
   downloads_ignores_ids=''
 }
 
-# Moves the new entries to the store. Each arrives by one rename, so that tests can run side by side, or be killed.
+_downloads_is_new() {
+  [[ ! -L $_downloads_entries/$1 && -f $_downloads_entries/$1/file ]] && ! _downloads_is_given "$1"
+}
+
+# Moves the new entries to the store, with the URLs that they came from. An entry stays, with an empty list, if those are not
+# certain, or name files, which can change.
 _downloads_store() {
-  local folder entry checksum names start asked=$'\n'
-  while read -r _ _ entry; do
-    if [[ $asked != *$'\n'"$entry"$'\n'* ]]; then asked+=$entry$'\n'; fi
-  done <"$requests"
+  local rivals checksum urls folder entry names start
+  awk '{ $1 = $2 = "" } !($0 in of) { count[of[$0] = $3]++ } END { for (line in of) print count[of[line]] - 1, line }' "$requests" |
+    while read -r rivals checksum urls; do
+      _downloads_is_new "$checksum" || continue
+      if [[ " $urls" != *' file:'* ]] && { ((rivals == 0)) || fetches_has_id "$checksum" "$urls"; }; then
+        printf '%s\n' "$urls"
+      fi >>"$_downloads_entries/$checksum/served"
+    done
   for folder in "$_downloads_entries"/sha*; do
     names=()
     for entry in "$folder"/*; do
-      checksum=${entry#"$_downloads_entries/"}
-      if [[ -L $entry || ! -f $entry/file ]] || _downloads_is_given "$checksum"; then continue; fi
-      if [[ $asked != *$'\n'"$checksum "* ]] || _downloads_note_urls "$checksum"; then names+=("${entry##*/}"); fi
+      if _downloads_is_new "${folder##*/}/${entry##*/}" && [[ -s $entry/served || ! -e $entry/served ]]; then names+=("${entry##*/}"); fi
     done
     for ((start = 0; start < ${#names[@]}; start += 500)); do
       _downloads_move "$folder" "${names[@]:start:500}" 2>/dev/null || work_warn "Downloads could not be stored in $work_folder, whose disk may be full."
@@ -190,39 +197,22 @@ _downloads_store() {
   done
 }
 
-# _downloads_move FOLDER NAME...: leaves links in their place. What it fails to move is downloaded again.
+# _downloads_move FOLDER NAME...: leaves links in their place. Each arrives by one rename, so that tests can run side by side,
+# or be killed. What it fails to move is downloaded again.
 _downloads_move() (
-  folder=$1 store=$work_folder/downloads/${1##*/} stored=() failed=0
+  folder=$1 store=$work_folder/downloads/${1##*/} stored=()
   shift
-  mkdir -p "$store" && incoming=$(mktemp -d "$work_folder/incoming.XXXXXX") && cd "$folder" || exit 1
-  if mv "$@" "$incoming/" && cd "$incoming"; then
+  mkdir -p "$store" && incoming=$(mktemp -d "$work_folder/incoming.XXXXXX") || exit 1
+  if cd "$folder" && mv "$@" "$incoming/" && cd "$incoming"; then
     # One that another test has stored meanwhile stays behind.
     mv "$@" "$store/"
     for name in *; do cat "$name/served" >>"$store/$name/served"; done
-    for name in "$@"; do
-      if [[ -d $store/$name ]]; then stored+=("$store/$name"); else failed=1; fi
-    done
+    for name in "$@"; do [[ ! -d $store/$name ]] || stored+=("$store/$name"); done
     files_link "$folder" "${stored[@]}"
-  else
-    failed=1
   fi
   files_remove "$incoming"
-  exit "$failed"
+  ((${#stored[@]} == $#))
 )
-
-# Writes down which URLs a new entry came from. Fails if that is not certain, or if they name files, which can change.
-_downloads_note_urls() {
-  local checksum urls lists=()
-  while read -r checksum urls; do
-    if [[ $checksum == "$1" ]]; then lists+=("$urls"); fi
-  done <<<"$asked"
-  for urls in "${lists[@]}"; do
-    if [[ " $urls" != *' file:'* ]] && { ((${#lists[@]} == 1)) || fetches_has_id "$1" "$urls"; }; then
-      printf '%s\n' "$urls" >>"$_downloads_entries/$1/served"
-    fi
-  done
-  [[ -f $_downloads_entries/$1/served ]]
-}
 
 # Before the next case: offers again what was withheld.
 downloads_restore() {

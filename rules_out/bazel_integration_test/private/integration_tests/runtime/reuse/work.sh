@@ -2,10 +2,13 @@
 
 # Keeps the folder where actions and downloads are shared with later cases, runs and tests.
 # Needs: release, die, is_cold, state; the settings is_warm and share_work; BIT_SHARED_CACHE.
-# Offers: work_open, work_warn, work_keep_pins, work_prune, work_folder, work_pins, work_salt.
+# Offers: work_open, work_warn, work_keep_pins, work_prune, work_folder, work_serves_other_tests, work_pins, work_salt.
 
 # Empty if nothing is shared.
 work_folder=''
+
+# Whether that folder is BIT_SHARED_CACHE.
+work_serves_other_tests=''
 
 # Starts the salt of each action under test, which no other run has. Empty if no action is shared.
 work_salt=''
@@ -48,7 +51,7 @@ _work_open_shared() {
     work_warn "cannot write in BIT_SHARED_CACHE, so it is not used. Create the folder, and add --sandbox_writable_path=$1 to the outer command."
     return 1
   fi
-  work_folder=$(cd -P "$1" && pwd)
+  work_folder=$(cd -P "$1" && pwd) work_serves_other_tests=yes
   if [[ $work_folder == /tmp/* && $OSTYPE == linux* ]]; then
     work_warn "BIT_SHARED_CACHE lies in /tmp, where Linux's sandbox gives each test an empty folder. Choose another place."
   fi
@@ -65,7 +68,7 @@ _work_offer_pins() {
 # Adds what this run has learnt, once its runner has ended. Of two tests that do so at once one wins, which loses only time.
 work_keep_pins() {
   local server gone=' ' part=$work_folder/incoming.pins.$$$RANDOM
-  [[ $work_pins && -s $state/logs/pins && ($is_warm || $BIT_SHARED_CACHE) ]] || return 0
+  [[ $work_pins && -s $state/logs/pins && ($is_warm || $work_serves_other_tests) ]] || return 0
   # A registry that ended with the runner was the test's own, and may have other files the next time.
   while IFS= read -r server; do
     if [[ $server ]] && ! (exec 3<>"/dev/tcp/${server/://}") 2>/dev/null; then gone+="$server "; fi

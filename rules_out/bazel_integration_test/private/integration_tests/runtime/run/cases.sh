@@ -3,7 +3,7 @@
 # Runs the runner in one workspace, and judges the result.
 # Needs: nearly every other library, each for one step.
 # Offers: cases_begin_reuse, cases_set_environment, cases_are_skipped, cases_report_skip, cases_run, cases_interrupt, cases_status,
-#   cases_skipped, cases_skip_reason, cases_cause, cases_advise_cold, cases_was_helped.
+#   cases_skipped, cases_skip_reason, cases_cause, cases_command, cases_advise_cold, cases_was_helped.
 
 cases_status=0 cases_skipped='' cases_skip_reason=''
 
@@ -75,7 +75,7 @@ cases_run() {
   local index=$1
   shift
   _cases_workspace=${workspaces[index]}
-  if [[ ! $is_cold && ($_cases_has_run || $is_warm || ($work_folder && $BIT_SHARED_CACHE)) ]]; then cases_was_helped=yes; fi
+  if [[ ! $is_cold && ($_cases_has_run || $is_warm || $work_serves_other_tests) ]]; then cases_was_helped=yes; fi
   _cases_has_run=yes
   reuse_forget
   _cases_attempt "$@"
@@ -169,7 +169,7 @@ _cases_lacks_module_file() {
 }
 
 _cases_explain_failure() {
-  local filter='' unknown
+  local name='' unknown
   unknown=$(LC_ALL=C sed -n -E "/No repository visible as '@[^']+' from main/{s/.*visible as '@([^']+)'.*/\\1/p;q;}" "$state/logs/runner")
   if _cases_lacks_module_file; then
     cases_cause="The workspace has a WORKSPACE file and no MODULE.bazel, and Bazel $BIT_CHILD_VERSION does not read WORKSPACE. Add a MODULE.bazel, or give the test bazel_flags = [\"--noenable_bzlmod\", \"--enable_workspace\"], which Bazel 8 follows and which skips the test on 9."
@@ -183,18 +183,23 @@ _cases_explain_failure() {
     misses_explain "$state/logs/events" "$state/logs/runner" || true
   fi
   if [[ $hint ]]; then printf '\n%s\n' "$hint"; fi
-  if [[ $is_suite ]]; then printf -v filter ' --test_filter=%q' "${case_names[$1]}"; fi
-  printf '\nTo run this again:\n  bazel test %q --test_output=streamed%s\n' "$label" "$filter"
-  printf 'To run it and then open a shell in its workspace:\n  bazel run %q -- --shell%s\n' "$label.warm" "$filter"
+  if [[ $is_suite ]]; then name=${case_names[$1]}; fi
+  printf '\nTo run this again:\n  %s\n' "$(cases_command "$name" test "$label" --test_output=streamed)"
+  printf 'To run it and then open a shell in its workspace:\n  %s\n' "$(cases_command "$name" run "$label.warm" -- --shell)"
   if [[ $cases_was_helped && ! $is_suite ]]; then cases_advise_cold; fi
+}
+
+# cases_command CASE ARGUMENT...: prints a call of Bazel for the user to paste. It picks the case, unless that is empty.
+cases_command() {
+  printf bazel
+  printf ' %q' "${@:2}"
+  if [[ $1 ]]; then printf ' --test_filter=%q' "$1"; fi
 }
 
 # cases_advise_cold [CASE]
 cases_advise_cold() {
-  local filter=''
-  if (($#)); then printf -v filter ' --test_filter=%q' "$1"; fi
   printf '%s shared a server or a cache with what ran before. To run it with nothing shared:\n' "${1:-The test}"
-  printf '  bazel test %q --test_env=BIT_COLD=1%s\n' "$label" "$filter"
+  printf '  %s\n' "$(cases_command "$1" test "$label" --test_env=BIT_COLD=1)"
 }
 
 # cases_interrupt SIGNAL: on the way out, as at a timeout, when the logs are wanted most.

@@ -11,7 +11,7 @@ _summary_most=4 _summary_texts=() _summary_others=() _summary_helped=''
 
 # summary_add CASE CAUSE FALLBACK: reads the runner's output. The built-in runners end theirs with the step that failed.
 summary_add() {
-  local line text='' lines filter
+  local line text='' lines
   lines=$(LC_ALL=C tr -d '\000' <"$state/logs/runner" | LC_ALL=C awk '
     /^FAILED step / { lines = substr($0, 8); is_open = 1; next }
     is_open && /^  (expected|happened|error): / { sub(/^ */, ""); sub(/: +/, ": "); lines = lines (/^happened/ ? "; " : "\n") $0; next }
@@ -30,9 +30,7 @@ summary_add() {
     return 0
   fi
   while IFS= read -r line; do text+="  ${line:0:400}"$'\n'; done <<<"$lines"
-  printf -v filter ' --test_filter=%q' "$1"
-  printf -v line '  To run it alone: bazel test %q%s' "$label" "$filter"
-  _summary_texts+=("FAILED: $1"$'\n'"$text$line")
+  _summary_texts+=("FAILED: $1"$'\n'"$text  To run it alone: $(cases_command "$1" test "$label")")
 }
 
 # summary_print NOUN
