@@ -139,3 +139,26 @@ describe.each([
     isAsItWas();
   });
 });
+
+it.each(["off", "update"])("a kill at any step of a call under %s loses no lockfile of the user's", async (mode) => {
+  const [own, writes] = [lock(18, { "https://r/own": B }), lock(18, { "https://r/new": B })];
+  const run = (code) => {
+    const start = `${SET_UP}; state=$PWD/state; mkdir -p state/logs; pins_choose`;
+    return inBash(LIBRARIES, `${start}\n${code}`, ["8.3.0", `--lockfile_mode=${mode}`], { cwd: root });
+  };
+  const counted = ["cat", "mv", "rm"].map((name) => `${name}() { command ${name} "$@"; ((--left)) || kill -KILL $$; }`);
+  let steps = 0;
+  for (let isKilled = true; isKilled; ) {
+    prepare({ "w/MODULE.bazel.lock": own, writes });
+    const call = `left=${++steps}\n${counted.join("\n")}\npins_begin; cp writes w/MODULE.bazel.lock; pins_end`;
+    isKilled = await run(call).then(
+      () => false,
+      () => true,
+    );
+    // The next call would wait 3 s before it takes the lock.
+    await run("rm -f w/.bit-loan/lock; pins_begin; pins_end");
+    expect(mode === "off" ? [own] : [own, writes], `step ${steps}`).toContain(readIfThere("w/MODULE.bazel.lock"));
+    expect(readdirSync(join(root, "w"))).toEqual(["MODULE.bazel", "MODULE.bazel.lock"]);
+  }
+  expect(steps).toBeGreaterThan(6);
+});

@@ -5,7 +5,7 @@
 # Offers: loan_enter, loan_make, loan_leave, loan_settle_all, loan_folder.
 #
 # A loan is a folder, so that whoever comes next can end that of a killed call:
-#   path         The path of the lockfile.       calls/PID   One for each call that is running.
+#   path         The path of the lockfile.       call.PID    One for each call that is running or was killed.
 #   own          The workspace's own lockfile.   lent        What took its place. `discards` says to keep nothing of it.
 
 loan_folder='' _loan_file=''
@@ -13,26 +13,25 @@ loan_folder='' _loan_file=''
 # _loan_lock: a link to the holder's process id, since making one is atomic. It is held for milliseconds.
 _loan_lock() {
   local tries=0
-  until mkdir -p "$loan_folder/calls" && ln -s "$$" "$loan_folder/lock" 2>/dev/null; do
+  until { [[ -d $loan_folder ]] || mkdir -p "$loan_folder"; } && ln -s "$$" "$loan_folder/lock" 2>/dev/null; do
     if ((++tries % 300 == 0)); then rm -f "$loan_folder/lock" || return 1; fi
     sleep 0.01
   done
 }
 
-_loan_is_in_use() {
+_loan_has_other_calls() {
   local call
-  for call in "$loan_folder"/calls/*; do
-    if kill -0 "${call##*/}" 2>/dev/null; then return 0; fi
-    rm -f "$call"
+  for call in "$loan_folder"/call.*; do
+    if [[ ${call##*.} != "$$" ]] && kill -0 "${call##*.}" 2>/dev/null; then return 0; fi
   done
   return 1
 }
 
 # loan_enter WORKSPACE COMMAND...: counts this call in. Runs the command, which may call `loan_make`, if there is no loan yet.
 loan_enter() {
-  local real
-  real=$(cd -P "$1" && pwd)
-  loan_folder=$state/loans/$(cksum <<<"$real" | tr -d ' ')
+  local real sum
+  real=$(cd -P "$1" && pwd) sum=$(cksum <<<"$real")
+  loan_folder=$state/loans/${sum// /}
   # Elsewhere the file is the user's, and must be found again though the whole test is killed.
   if ! servers_is_own "$real/"; then
     mkdir -p "$state/loans" && ln -s -f -n "$real/.bit-loan" "$state/loans/outside.$$"
@@ -41,8 +40,8 @@ loan_enter() {
   _loan_lock
   _loan_file=$real/MODULE.bazel.lock
   printf %s "$_loan_file" >"$loan_folder/path"
-  _loan_is_in_use || _loan_settle
-  : >"$loan_folder/calls/$$"
+  _loan_has_other_calls || _loan_settle
+  : >"$loan_folder/call.$$"
   [[ -e $loan_folder/lent ]] || "${@:2}"
   rm "$loan_folder/lock"
 }
@@ -56,30 +55,52 @@ loan_make() {
   if [[ -s $loan_folder/lent ]]; then cat "$loan_folder/lent" >"$_loan_file"; fi
 }
 
-# loan_leave COPY: counts this call out. COPY, unless it is empty, gets the lockfile, unless that is still the one that was lent.
+# loan_leave COMMAND: counts this call out. Runs the command first, unless the lockfile is still the one that was lent.
+# With an empty command, it stands in for a call that was killed.
 loan_leave() {
   [[ -d $loan_folder ]] && _loan_lock || return 0
-  if [[ $1 ]] && _loan_was_written; then cat "$_loan_file" >"$1"; fi
-  rm -f "$loan_folder/calls/$$"
-  if _loan_is_in_use; then rm "$loan_folder/lock"; else _loan_settle && rm -rf "$loan_folder"; fi
+  if [[ $1 ]] && _loan_was_written; then "$1"; fi
+  if [[ $1 ]]; then rm -f "$loan_folder/call.$$"; fi
+  if _loan_has_other_calls; then
+    rm -f "$loan_folder/lock"
+  else
+    # Another call may take the lock as soon as it is gone, and the folder then stays.
+    _loan_settle && rm -f "$loan_folder"/{discards,is_old,path,lock} && { rmdir "$loan_folder" 2>/dev/null || true; }
+  fi
 }
 
 _loan_was_written() {
   [[ -s $_loan_file ]] && ! grep -a -F -q -e "$lockfile_unused" "$_loan_file"
 }
 
+# The server of a killed call goes on, and would write the lockfile that the call had switched off.
+_loan_stop_killed_calls() {
+  local base calls=("$loan_folder"/call.*)
+  [[ -e ${calls[0]} ]] || return 0
+  if [[ -e $loan_folder/discards ]]; then
+    servers_find
+    for base in "${servers_bases[@]}"; do
+      if [[ $(servers_workspace_of "$base") -ef ${_loan_file%/*} ]]; then servers_stop_one "$base"; fi
+    done
+  fi
+  rm -f "${calls[@]}"
+}
+
 # A lockfile that Bazel wrote has only what it read, as it would have without us, and stays. Any other is put back.
 _loan_settle() {
-  local backup=$loan_folder/own
+  local backup=$loan_folder/own marks=("$loan_folder"/{discards,is_old,lent,written})
+  _loan_stop_killed_calls
   [[ -e $loan_folder/lent || -e $backup || -L $backup ]] || return 0
   if [[ -e $loan_folder/discards ]] || ! _loan_was_written; then
-    rm -f "$_loan_file"
+    # Marks that outlived the backup would, after a kill, have the restored file deleted.
+    rm -f "$_loan_file" "${marks[@]}"
     if [[ -e $backup || -L $backup ]]; then mv "$backup" "$_loan_file"; fi
+    return 0
   elif [[ -e $backup || -L $backup ]]; then
     mv "$_loan_file" "$loan_folder/written" && mv "$backup" "$_loan_file"
     _loan_update "$loan_folder/written"
   fi
-  rm -f "$loan_folder"/{discards,is_old,lent,written}
+  rm -f "${marks[@]}"
 }
 
 # Bazel would not have touched a lockfile that differs only in its layout. A link among the test's files leads out of them.

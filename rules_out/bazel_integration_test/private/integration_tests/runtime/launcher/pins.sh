@@ -86,7 +86,7 @@ _pins_choose_learnt() {
   known=("$state/logs/pins")
   # A lockfile that is up to date needs no loan, so Bazel has to show once that it is not.
   if [[ $base == "$lockfile" ]]; then
-    _pins_rewrites="rewrites $(cat "$call_workspace/MODULE.bazel" "$lockfile" | cksum | tr -d ' ')"
+    _pins_rewrites=$(cat "$call_workspace/MODULE.bazel" "$lockfile" | cksum) _pins_rewrites="rewrites ${_pins_rewrites// /}"
     grep -a -q -s -x -e "$_pins_rewrites" "${known[0]}" "$shared_pins" || return 1
   fi
   [[ $_pins_format ]] || return 1
@@ -97,15 +97,15 @@ _pins_choose_learnt() {
 }
 
 pins_end() {
-  local written=$state/logs/written.$$ lockfile=$call_workspace/MODULE.bazel.lock
-  [[ $pins_mode ]] || return 0
-  rm -f "$written"
-  if [[ $pins_mode == error ]]; then written=$lockfile; else loan_leave "$written"; fi
-  [[ -f $written ]] || return 0
-  pins_read=$state/logs/read_pins.$$
-  lockfile_read "$written" "$BIT_CHILD_VERSION" | awk -v step="$_pins_step" '$1 == "lock" { $3 -= step } 1' >"$pins_read"
+  if [[ $pins_mode == error ]]; then _pins_read_written; elif [[ $pins_mode ]]; then loan_leave _pins_read_written; fi
   # A call that joined another's loan has not seen the child's own lockfile.
-  if [[ $shared_pins && -e $_pins_own && ! $_pins_are_given && ! $recorded_report ]]; then _pins_learn; fi
+  if [[ $pins_read && $shared_pins && -e $_pins_own && ! $_pins_are_given && ! $recorded_report ]]; then _pins_learn; fi
+}
+
+_pins_read_written() {
+  [[ -f $call_workspace/MODULE.bazel.lock ]] || return 0
+  pins_read=$state/logs/read_pins.$$
+  lockfile_read "$call_workspace/MODULE.bazel.lock" "$BIT_CHILD_VERSION" "$_pins_step" >"$pins_read"
 }
 
 # What Bazel only took over from the child's own lockfile is left out: it did not ask whether those versions are yanked.

@@ -7,11 +7,11 @@
 # Bazel has no use for this pin, so it writes a lockfile that has it anew, with only what it read.
 lockfile_unused=https://registry.invalid/bit-unused
 
-# lockfile_read FILE VERSION: prints the facts `lock`, `registry` and `yanked` of offline/manifest.sh. A format that has no
-# pins gives `old` in place of `lock`.
+# lockfile_read FILE VERSION [STEP]: prints the facts `lock`, `registry` and `yanked` of offline/manifest.sh. A format that has
+# no pins gives `old` in place of `lock`. STEP is what a flag has added to the version's usual format.
 lockfile_read() {
   [[ -f $1 ]] || return 0
-  version=$2 LC_ALL=C awk '
+  version=$2 step=$3 LC_ALL=C awk '
     function section(name, kind,    rest, entry, key, value) {
       if (!match($0, "\"" name "\"[ \t\r\n]*:[ \t\r\n]*[{]")) return 0
       rest = substr($0, RSTART + RLENGTH)
@@ -30,7 +30,7 @@ lockfile_read() {
     match($0, /"lockFileVersion"[ \t\r\n]*:[ \t\r\n]*[0-9]+/) {
       format = substr($0, RSTART, RLENGTH)
       gsub(/[^0-9]/, "", format)
-      print (index($0, "\"registryFileHashes\"") ? "lock" : "old"), ENVIRON["version"], format
+      print (index($0, "\"registryFileHashes\"") ? "lock" : "old"), ENVIRON["version"], format - ENVIRON["step"]
       section("registryFileHashes", "registry")
       section("selectedYankedVersions", "yanked")
     }
