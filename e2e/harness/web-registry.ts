@@ -1,5 +1,7 @@
 /** A test's own registry over HTTP, which it can add to, count the requests of, and stop. */
+import { tarGz } from "./archives.js";
 import { CENTRAL_REGISTRY } from "./bazels.js";
+import { integrity } from "./files.js";
 import { type Answer, type LoopbackServer, serve } from "./http-server.js";
 import type { Toolbox } from "./toolbox.js";
 
@@ -23,4 +25,24 @@ export async function serveRegistry({ bazel }: Pick<Toolbox, "bazel">): Promise<
   });
   const central = isCentral ? `common --registry=${CENTRAL_REGISTRY}\n` : "";
   return { ...server, files, bazelrc: `common --registry=${server.url}/registry\n${central}` };
+}
+
+/** Adds version 1.0 of a module whose file `f` is patched. All such modules have the same patch and the same overlay. */
+export async function addPatchedModule({ files, url }: WebRegistry, name: string): Promise<void> {
+  const module = `module(name = "${name}", version = "1.0")\n`;
+  const archive = await tarGz({ "MODULE.bazel": module, f: "unpatched\n" });
+  const patch = "--- a/f\n+++ b/f\n@@ -1 +1 @@\n-unpatched\n+patched\n";
+  const build = 'exports_files(["f"])';
+  const folder = `/registry/modules/${name}/1.0`;
+  files[`/${name}.tar.gz`] = archive;
+  files[`${folder}/MODULE.bazel`] = module;
+  files[`${folder}/patches/fix.patch`] = patch;
+  files[`${folder}/overlay/BUILD`] = build;
+  files[`${folder}/source.json`] = JSON.stringify({
+    url: `${url}/${name}.tar.gz`,
+    integrity: integrity(archive),
+    overlay: { BUILD: integrity(build) },
+    patches: { "fix.patch": integrity(patch) },
+    patch_strip: 1,
+  });
 }

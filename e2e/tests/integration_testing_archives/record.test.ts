@@ -19,7 +19,7 @@ import {
 import { fails, succeeds } from "../../harness/process.js";
 import { realRuleset, sdkArchive } from "../../harness/real-ruleset.js";
 import { posingAs, standInFor } from "../../harness/stand-ins.js";
-import { serveRegistry } from "../../harness/web-registry.js";
+import { addPatchedModule, serveRegistry } from "../../harness/web-registry.js";
 import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 import { findWorkspaceBazels, WORKSPACE_MODE, workspaceBazelrc } from "../../harness/workspace-mode.js";
@@ -32,23 +32,8 @@ afterAll(() => server.close());
 const url = (path) => server.url + path;
 const digest = (path) => sha256(served[path]);
 const dep = (name) => `bazel_dep(name = "${name}", version = "1.0")\n`;
-const PATCH = "--- a/f\n+++ b/f\n@@ -1 +1 @@\n-unpatched\n+patched\n";
 
-for (const name of ["lib", "unused", "gone"]) {
-  const module = `module(name = "${name}", version = "1.0")\n`;
-  const folder = `/registry/modules/${name}/1.0`;
-  served[`/${name}.tar.gz`] = await tarGz({ "MODULE.bazel": module, f: "unpatched\n" });
-  served[`${folder}/MODULE.bazel`] = module;
-  served[`${folder}/patches/fix.patch`] = PATCH;
-  served[`${folder}/overlay/BUILD`] = 'exports_files(["f"])';
-  served[`${folder}/source.json`] = JSON.stringify({
-    url: url(`/${name}.tar.gz`),
-    integrity: integrity(served[`/${name}.tar.gz`]),
-    overlay: { BUILD: integrity('exports_files(["f"])') },
-    patches: { "fix.patch": integrity(PATCH) },
-    patch_strip: 1,
-  });
-}
+for (const name of ["lib", "unused", "gone"]) await addPatchedModule(server, name);
 served["/registry/modules/gone/metadata.json"] = '{"yanked_versions": {"1.0": "it \\"eats\\" files"}}';
 served["/registry/modules/broken/1.0/MODULE.bazel"] = `module(name = "broken", version = "1.0")\n${dep("absent")}`;
 served["/sdk-1.0.tar.gz"] = await sdkArchive(10, 1);
@@ -75,6 +60,13 @@ const DATA = digest("/data.tar.gz");
 const OLD_BY_SHA512 = `integrity = "${integrity(served["/old.tar.gz"], "sha512")}"`;
 const gitRemote = join(toolbox.scratch, "recorded-remote");
 
+/** Starts a call, and leaves it in an action that ends once the file `go` is there. */
+const START_A_CALL = `
+echo "genrule(name = 'waits', outs = ['o'], tags = ['no-sandbox'], cmd = 'touch $PWD/started \\$@; until [ -e $PWD/go ]; do sleep 0.1; done')" >BUILD
+bazel build //:waits --lockfile_mode=off &
+first=$!
+until [[ -e started ]]; do kill -0 $first; sleep 0.1; done`;
+
 const RECORDED = {
   no_lockfile: project(
     dep("lib") + dep("unused"),
@@ -86,6 +78,29 @@ const RECORDED = {
     `${BUILD_LIB} --lockfile_mode=off --allow_yanked_versions=all\n[[ ! -e MODULE.bazel.lock ]]`,
   ),
   outgrown: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`),
+  one_line: project(
+    "",
+    `bazel query :all\ntr -d '\\n' <MODULE.bazel.lock >line\nmv line MODULE.bazel.lock
+echo '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB}`,
+  ),
+  // The second call's server is still starting when the first call ends.
+  overlapping: project(
+    dep("lib"),
+    `${START_A_CALL}
+bazel "--output_base=$TEST_TMPDIR/second" query @lib//:f --lockfile_mode=off 2> >(tee second >&2) &
+second=$!
+until grep -qs Starting second; do kill -0 $second; sleep 0.05; done
+touch go\nwait $first\nwait $second\n[[ ! -e MODULE.bazel.lock ]]`,
+  ),
+  // A server that lived on would write the lockfile once its action ends.
+  killed_launcher: project(
+    dep("lib"),
+    `${START_A_CALL}
+children=$(pgrep -P $first)\nkill -KILL $first
+for _ in {1..100}; do kill -0 $children 2>/dev/null || break; sleep 0.1; done
+touch go\n! kill -0 $children || false\n[[ ! -e MODULE.bazel.lock ]]
+${BUILD_LIB} --lockfile_mode=off\n[[ ! -e MODULE.bazel.lock ]]`,
+  ),
   // It has the examples' modules too, so that the suite alone reads every registry file.
   cache_in_config: project(
     DEPEND_ON_SHELL + archive("configured", "/configured.tar.gz"),
@@ -132,6 +147,11 @@ echo '${dep("broken")}' >MODULE.bazel\n! bazel query :all || false`,
 const WRONG = {
   wrong_url: project(archive("data", "/other/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
   other_algorithm: project(archive("old", "/other/old.tar.gz", OLD_BY_SHA512), "bazel query @old//:f"),
+  start_of_failed_url: project(
+    archive("data", "/other/data.tar.gz", `sha256 = "${DATA}"`) +
+      archive("sig", "/other/data.tar.gz.sig", `type = "tar.gz", sha256 = "${sha256("sig")}"`),
+    "bazel query --keep_going '@sig//:f + @data//:f' >found || true\ngrep data found",
+  ),
   dead_mirror: project(archive("data", "/dead/data.tar.gz", `sha256 = "${DATA}"`), "bazel build @data//:f"),
   stale: project("", `bazel query :all\necho '${dep("lib")}' >>MODULE.bazel\n${BUILD_LIB} --lockfile_mode=error`),
   yanked: project(dep("lib") + dep("gone"), BUILD_LIB),
@@ -202,10 +222,11 @@ beforeAll(async () => {
               ${OFFLINE},
               bazel_version = version,
               bazel_binary = binary,
-          ) for name, version, binary in [("declared", "later", None), ("own", None, "bazel")]]
+          ) for name, version, binary in [("declared", "later", None), ("own", None, "bazel"), ("patch_release", None, "next_patch")]]
           bazel_integration_test(name = "killed", bazel_binary = "stalls", test_runner = "killed.sh", ${OFFLINE})
         `),
         "later/bazel": posingAs(toolbox.bazel, "8.8.0"),
+        "later/next_patch": posingAs(bazel, bazel.version.replace(/\d+$/, "99")),
         "later/stalls": `${standInFor(toolbox.bazel.version)}case "$*" in *" query "*) echo $$ >client; exec sleep 60 ;; esac\n`,
         "later/killed.sh": script(`
           cd "$BIT_WORKSPACE_DIR"
@@ -307,6 +328,23 @@ describe("recording again", () => {
     expect(workspace.read(FILE)).toBe(text);
   });
 
+  it("keeps the entries of both of two runs with --add at once", async () => {
+    workspace.write({ [FILE]: JSON.stringify({ formatVersion: 1, downloads: [] }) });
+    try {
+      await Promise.all(["scenario", "on_old"].map((name) => succeeds(record("--add", `//offline:${name}`))));
+      for (const path of ["/scenario.tar.gz", "/old.tar.gz"]) expect(workspace.read(FILE)).toContain(url(path));
+    } finally {
+      workspace.write({ [FILE]: text });
+    }
+  });
+
+  it("fails with --strict when an entry cannot be downloaded, and leaves the file as it was", async () => {
+    const others = `--test_env=LEAVE_OUT=${Object.keys({ ...RECORDED, ...WRONG }).join(" ")}`;
+    const errors = await fails(record("--strict", "//offline:suite", others));
+    expect(errors).toContain("rewritten: the outer Bazel could not download");
+    expect(workspace.read(FILE)).toBe(text);
+  });
+
   it("leaves the file as it was when a test fails", async () => {
     const failing = ["//offline:just_scenario", "//offline:no_integration_test"];
     expect(await fails(record(...failing))).toMatch(/a test failed.* offline\/downloads.json is as it was/);
@@ -395,7 +433,7 @@ describe("recording again", () => {
 describe("with the server stopped", () => {
   const OTHERS = ["examples_bazel_new", "release", "scenario", "on_old"].map((name) => `//offline:${name}`);
   // A version that was not recorded, and of whose lockfile no table could know.
-  OTHERS.push("//later:declared", "//later:own");
+  OTHERS.push("//later:declared", "//later:own", "//later:patch_release");
   let outcome;
   beforeAll(async () => {
     await server.close();
@@ -420,6 +458,7 @@ describe("with the server stopped", () => {
   it.each([
     ["wrong_url", `Error downloading [${url("/other/data.tar.gz")}]`],
     ["other_algorithm", `Error downloading [${url("/other/old.tar.gz")}]`],
+    ["start_of_failed_url", `Error downloading [${url("/other/data.tar.gz")}]`],
     ["dead_mirror", `Error downloading [${url("/dead/data.tar.gz")}]`],
     ["stale", "Missing checksum for registry file"],
     ["yanked", 'it "eats" files'],

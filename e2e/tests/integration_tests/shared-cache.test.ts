@@ -5,9 +5,9 @@ import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, it } from "vitest";
 import { tarGz } from "../../harness/archives.js";
 import { failed, passed } from "../../harness/expectations.js";
-import { CHECKOUT, codeBlocks, emptyFolder, integrity, sha256, writeFiles } from "../../harness/files.js";
+import { CHECKOUT, codeBlocks, emptyFolder, integrity, remove, sha256, writeFiles } from "../../harness/files.js";
 import { buildFile, child, outer, script } from "../../harness/fixtures.js";
-import { serveRegistry } from "../../harness/web-registry.js";
+import { addPatchedModule, serveRegistry } from "../../harness/web-registry.js";
 import { bazel, toolbox } from "../../harness/worker-toolbox.js";
 import { Workspace } from "../../harness/workspace.js";
 
@@ -40,6 +40,9 @@ Object.assign(server.files, {
   }),
 });
 
+const TWINS = ["castor", "pollux"];
+for (const name of TWINS) await addPatchedModule(server, name);
+
 const cache = emptyFolder(join(toolbox.scratch, "lasting-cache"));
 const filesInCache = () =>
   readdirSync(cache, { recursive: true, withFileTypes: true }).flatMap((entry) => (entry.isFile() ? entry.name : []));
@@ -57,13 +60,20 @@ beforeAll(() => {
       "BUILD.bazel": buildFile(`
         [check(name, "use.sh", bazel_version = "unwarmed") for name in ["first", "second"]]
         check("vandal", bazel_version = "unwarmed")
+        commands("same_patch", ["query @castor//:f", "query @pollux//:f"], bazel_version = "unwarmed", workspace_path = "twins")
       `),
       "use.sh": script(
-        `${USE}tr '\\0' '\\n' <"$(bazel info output_base)/server/cmdline" | grep -c SharedArchiveFile || true`,
+        `${USE}tr '\\0' '\\n' <"$(bazel info output_base)/server/cmdline" | grep -c SharedArchiveFile || true
+grep -s -o '/lasting-cache/classes/' "/proc/$(bazel info server_pid)/maps" || true`,
       ),
       "vandal.sh": script(
         `${USE}word=$(bazel info output_base)/$(bazel cquery --output=files @sdk//:word)\nchmod u+w "$word"\necho evil >"$word"`,
       ),
+      ...child("twins", "", {
+        ".bazelrc": server.bazelrc,
+        "WORKSPACE.bzlmod": "",
+        "MODULE.bazel": TWINS.map((name) => `bazel_dep(name = "${name}", version = "1.0")\n`).join(""),
+      }),
       ...child("child", 'genrule(name = "copy", srcs = ["@sdk//:word"], outs = ["copy.txt"], cmd = "cp $< $@")', {
         ".bazelrc": server.bazelrc,
         "WORKSPACE.bzlmod": "",
@@ -74,7 +84,7 @@ beforeAll(() => {
   );
 });
 
-it("opens a cache as the release 60f330e wrote it", async () => {
+it("takes a download that is there, and gets the others", async () => {
   const entry = `downloads/sha256/${sha256(sdk)}`;
   writeFiles(cache, { [`${entry}/file`]: sdk, [`${entry}/served`]: `${SDK_URL}\n`, "actions/cas/ab/abc": "" });
   expect(passed(await test("first"))).toContain("unpacking the SDK");
@@ -102,6 +112,7 @@ describe("a second test", () => {
 
   it.runIf(bazel.extractsItself)("starts from the class-data archive that the first one left", () => {
     expect(log).toMatch(/^[1-9]$/m);
+    if (process.platform === "linux") expect(log).toContain("/lasting-cache/classes/");
     const [archive] = readdirSync(join(cache, "classes"));
     expect(statSync(join(cache, "classes", archive)).size).toBeGreaterThan(2 ** 20);
   });
@@ -128,6 +139,14 @@ describe.runIf(bazel.usesContentsCache)("a changed repository spoils no other te
     execFileSync("find", [cache, "-name", "word", "-exec", "sh", "-c", 'chmod u+w "$0"; echo evil >"$0"', "{}", ";"]);
     expect(passed(await test("second"))).toMatch(/does not count[\s\S]*unpacking the SDK/);
   });
+});
+
+it("repeats no run for two modules whose patches have the same bytes", async () => {
+  passed(await test("same_patch"));
+  // With the modules unpacked, nothing would ask for a patch.
+  remove(join(cache, "unpacked"));
+  expect(passed(await test("same_patch"))).not.toContain("does not count");
+  expect(server.requests.filter((path) => !path.endsWith("/metadata.json"))).toEqual([]);
 });
 
 it("shrinks by the command in the docs, which keeps what is in use", async () => {
