@@ -1,4 +1,7 @@
+import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
+import { cpus } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
 import { markdownTable } from "../../generator/render/quote.js";
 import { type Result, succeeds } from "../harness/process.js";
 import type { Toolbox } from "../harness/toolbox.js";
@@ -22,11 +25,23 @@ export function median(values: readonly number[]): number {
   return ((sorted[Math.floor(middle)] ?? Number.NaN) + (sorted[Math.ceil(middle)] ?? Number.NaN)) / 2;
 }
 
+/** After a test, Bazel deletes its sandbox in the background, and the kernel writes its files. The next side must not pay. */
+async function waitForQuiet(): Promise<void> {
+  const busy = () => cpus().reduce((sum, { times }) => sum + times.user + times.nice + times.sys, 0);
+  execFileSync("sync");
+  for (let tries = 0; tries < 20; tries++) {
+    const before = busy();
+    await sleep(500);
+    if (busy() - before < 100) return;
+  }
+}
+
 /** Runs the sides in turn, so that a slow minute hits all of them, and returns each side's medians. */
 export async function alternate<Name extends string>(sides: Record<Name, Side>, rounds = ROUNDS) {
   const samples = new Map<string, Sample[]>();
   for (let round = 1; round <= rounds; round++) {
     for (const [name, side] of Object.entries<Side>(sides)) {
+      if (!process.env.BENCH_SMALLEST) await waitForQuiet();
       const sample = await side();
       samples.set(name, [...(samples.get(name) ?? []), sample]);
       console.error(`  round ${round} of ${rounds}, ${name}: ${seconds(sample.seconds)}`);
